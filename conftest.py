@@ -1,0 +1,44 @@
+"""Settings shared by the tests, the docstring examples and the notebooks."""
+
+import os
+
+import pytest
+
+import epimodels as em
+
+os.environ.setdefault("OMP_NUM_THREADS", "1")  # the tests already run side by side
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+# Notebooks store text alone. These outputs are made afresh by the build and are not compared.
+NOT_STORED = ("text/html", "text/latex", "text/markdown", "image/svg+xml")
+
+
+def pytest_collectstart(collector):
+    if hasattr(collector, "skip_compare"):
+        collector.skip_compare += NOT_STORED
+
+
+@pytest.fixture
+def sir():
+    return em.Model(
+        flows=[em.Flow("S", "I", "beta*S*I/N", infection=True), em.Flow("I", "R", "gamma*I")],
+        infected=["I"],
+        parameters={"beta": 0.3, "gamma": 0.1},
+        initial={"S": 999, "I": 1},
+        definitions={"N": "S + I + R"},
+    )
+
+
+@pytest.fixture
+def seir():
+    return em.Model(
+        flows=[
+            em.Flow("S", "E", "beta*S*I/N", infection=True),
+            em.Flow("E", "I", "sigma*E"),
+            em.Flow("I", "R", "gamma*I"),
+        ],
+        infected=["E", "I"],
+        parameters={"beta": 0.5, "sigma": 0.2, "gamma": 0.1},
+        initial={"S": 999, "I": 1},
+        definitions={"N": "S + E + I + R"},
+    )

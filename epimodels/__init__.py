@@ -1,0 +1,33 @@
+"""Epidemic models, declared once as flows. Everything else is derived from the declaration.
+
+Each public name is imported from its module on first use, so ``import epimodels`` is quick.
+"""
+
+from importlib import import_module
+from typing import Any
+
+_EXPORTS = {
+    "model": ["Model", "Flow", "Steps", "Impulse", "ModelError"],
+    "simulation.adaptive": ["simulate"],
+    "simulation.faults": ["SimulationError"],
+    "cases": ["load_cases"],
+    "display.style": ["figure", "show"],
+    "display.plots": ["plot"],
+    "papers.ledger": ["claims"],
+    "course.checks": ["check"],
+}
+_HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
+
+__all__ = [*_HOMES, "papers"]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "papers":
+        return import_module(".papers", __name__)
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""The book as a course: exercise checks, and building its editions."""

@@ -1,0 +1,1 @@
+"""The answers that check() compares with: a module for each chapter or paper."""

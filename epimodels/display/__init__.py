@@ -1,0 +1,1 @@
+"""Showing models and results: house style, plots, diagrams and sliders."""

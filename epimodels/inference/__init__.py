@@ -1,0 +1,1 @@
+"""Learning from data: fits, intervals, stages, daily rates and forecasts."""

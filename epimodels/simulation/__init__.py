@@ -1,0 +1,1 @@
+"""Running a model: adaptively, day by day, by chance, or millions of times over."""

@@ -1,0 +1,1 @@
+"""What sympy derives from a model: equations, Jacobian, next generation and R0."""
