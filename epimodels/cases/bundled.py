@@ -17,6 +17,7 @@ def load_cases(name: str) -> pd.DataFrame:
     ----------
     name : str
         ``"us"``, ``"new_york"``, ``"north_dakota"``, ``"japan"`` or ``"hubei"``.
+        ``"us_tracking"`` and ``"japan_revised"`` hold later totals, for judging forecasts.
 
     Returns
     -------

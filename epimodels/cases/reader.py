@@ -1,0 +1,152 @@
+"""Read a file of case counts as people really save it."""
+
+import os
+import re
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from epimodels.cases import names, regions
+from epimodels.cases.checks import CaseDataWarning, oddities
+from epimodels.cases.layout import NoTable, Table, find_table
+from epimodels.cases.series import Choices, long_series, wide_series
+from epimodels.cases.sheets import Sheet, read_sheets
+
+_SHOWN = 6  # oddities of each kind that a warning lists
+
+
+def read_cases(
+    path: str | os.PathLike[str],
+    region: str | Sequence[str] | None = None,
+    *,
+    columns: Sequence[str] | None = None,
+    date_column: str | None = None,
+    dayfirst: bool | None = None,
+    decimal: str | None = None,
+    duplicates: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> pd.DataFrame:
+    """Read case counts from a CSV, TSV or xlsx file of up to 50 MB.
+
+    The table may be long (a row for each date) or wide (a column for each date, as JHU CSSE
+    publishes it). The encoding, the separator, the header and the spelling of dates and numbers
+    are worked out from the file. Where it could mean two things, the error names the
+    argument that settles it.
+
+    Parameters
+    ----------
+    path : str or path
+        A file on this computer.
+    region : str or tuple of str, optional
+        The place to read from a file of several. A tuple narrows it: ``("Ohio", "Adams")``.
+        In JHU's layout a country is the sum of all its rows, overseas territories included.
+    columns : list of str, optional
+        The columns to keep. By default, every column of figures.
+    date_column : str, optional
+        The column of dates, if there are several.
+    dayfirst : bool, optional
+        Whether 01/02/2020 is 1 February, if no date in the file settles it.
+    decimal : {".", ","}, optional
+        The decimal mark, if no figure in the file settles it.
+    duplicates : {"first", "last", "sum"}, optional
+        What to do with several rows for one date. First and last are in the file's order.
+    encoding : str, optional
+        The encoding of a text file that is not Unicode, such as ``"cp1250"``.
+    sheet : str, optional
+        The sheet of a workbook, if several hold tables.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Indexed by ``date``, oldest first, with lower-case column names. A missing figure
+        is NaN. A wide file's column is ``confirmed``, ``deaths`` or ``recovered`` if the
+        file's name says so, and otherwise ``cases``.
+
+    Warns
+    -----
+    CaseDataWarning
+        For gaps, falling totals, drops to zero and negative counts. They are left as they
+        are; :func:`oddities` lists them all.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     file = pathlib.Path(folder, "town.csv")
+    ...     _ = file.write_text("Our town\\nDate;Cases\\n14.03.2020;1.204\\n13.03.2020;987\\n")
+    ...     read_cases(file)["cases"].tolist()
+    [987, 1204]
+    """
+    if not isinstance(path, str | os.PathLike) or re.match(r"\w\w+://", str(path)):
+        raise ValueError("path must name a file on this computer. Download or save it first.")
+    file = Path(path).expanduser()
+    choices = Choices(_listed(region), _listed(columns), dayfirst, decimal, duplicates)
+    try:
+        page, table = _choose_sheet(read_sheets(file, encoding), sheet, date_column)
+        if table.wide:
+            frame = wide_series(table, choices, page.separator, f"{page.name} {file.stem}")
+        else:
+            frame = long_series(table, choices, page.separator)
+    except ValueError as error:
+        raise ValueError(f"{file.name}: {error}") from None
+    if remarks := _remarks(frame, page, table):
+        warnings.warn("\n  ".join([f"{file.name}:", *remarks]), CaseDataWarning, stacklevel=2)
+    return frame
+
+
+def _listed(value: str | Sequence[str] | None) -> list[str]:
+    if value is None:
+        return []
+    return [str(item) for item in value] if pd.api.types.is_list_like(value) else [str(value)]
+
+
+def _choose_sheet(
+    sheets: list[Sheet], wanted: str | None, date_column: str | None
+) -> tuple[Sheet, Table]:
+    """Take the sheet that was asked for, or else the only one that holds a table."""
+    titles = regions.listing(sheet.name for sheet in sheets)
+    if wanted is not None:
+        if not sheets[0].name:
+            raise ValueError("sheet= is for workbooks, and this is a text file.")
+        sheets = [sheet for sheet in sheets if names.fold(sheet.name) == names.fold(str(wanted))]
+        if not sheets:
+            raise ValueError(f"There is no sheet {wanted!r}. Choose from {titles}.")
+    if len(sheets) > 1:
+        sheets = [sheet for sheet in sheets if _holds_table(sheet, date_column)]
+        if not sheets:
+            raise ValueError(f"No table with dates was found in the sheets {titles}.")
+    if len(sheets) > 1:
+        titles = regions.listing(sheet.name for sheet in sheets)
+        raise ValueError(f"Several sheets hold tables: {titles}. Choose one with sheet=.")
+    return sheets[0], find_table(sheets[0], date_column)
+
+
+def _holds_table(sheet: Sheet, date_column: str | None) -> bool:
+    try:
+        table = find_table(sheet, date_column)
+    except NoTable:
+        return False
+    except ValueError:
+        return True  # a table with a fault, which must not be passed over for another
+    return table.wide or len(table.rows) > 1
+
+
+def _remarks(frame: pd.DataFrame, sheet: Sheet, table: Table) -> list[str]:
+    remarks = table.skipped[:_SHOWN]
+    if sheet.guessed_encoding and not "".join(frame.columns).isascii():
+        remarks.append(
+            f"The encoding was guessed as {sheet.guessed_encoding}. "
+            "If the column names look wrong, pass encoding=."
+        )
+    found = oddities(frame)
+    shown = found.groupby("kind").head(_SHOWN)
+    remarks += [
+        f"{odd.date:%Y-%m-%d}, {odd.column}: {odd.detail} ({odd.kind})"
+        for odd in shown.itertuples()
+    ]
+    if len(found):
+        remarks.append(f"Nothing was changed. epimodels.oddities(table) lists all {len(found)}.")
+    return remarks
