@@ -10,9 +10,11 @@ _EXPORTS = {
     "model": ["Model", "Flow", "Steps", "Impulse", "ModelError"],
     "simulation.adaptive": ["simulate"],
     "simulation.faults": ["SimulationError"],
+    "simulation.daily": ["simulate_daily"],
     "cases": ["load_cases"],
     "display.style": ["figure", "show"],
     "display.plots": ["plot"],
+    "display.tables": ["claims_table"],
     "papers.ledger": ["claims"],
     "course.checks": ["check"],
 }
