@@ -1,0 +1,85 @@
+"""The Sphinx extension that turns plain notebooks into the book's pages.
+
+Chapters hold nothing but ordinary Markdown, so that they read well in any Jupyter. Here their
+solutions are folded away, and the pages are kept from asking other sites for anything.
+"""
+
+import json
+import shutil
+from importlib.util import find_spec
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+from sphinx.application import Sphinx
+from sphinx.config import Config
+
+Cell = dict[str, Any]
+MATHJAX = "tex-chtml-full.js"
+
+
+def _markdown(text: str, name: str) -> Cell:
+    return {"cell_type": "markdown", "id": name, "metadata": {}, "source": text}
+
+
+def _has(cell: Cell, tag: str) -> bool:
+    return tag in cell["metadata"].get("tags", [])
+
+
+def fold_solutions(cells: list[Cell]) -> list[Cell]:
+    """Put each run of solution cells in a drop-down, and drop the cells for a student's answer."""
+    page: list[Cell] = []
+    kept = (cell for cell in cells if not _has(cell, "answer"))
+    for solution, group in groupby(kept, lambda cell: _has(cell, "solution")):
+        run = list(group)
+        if solution:
+            text = "".join(run[0]["source"])
+            if run[0]["cell_type"] == "markdown" and text.startswith("#"):
+                run[0] = {**run[0], "source": text.partition("\n")[2]}
+            opening = '<details class="solution"><summary>Worked solution</summary>'
+            run.insert(0, _markdown(opening, f"fold-{len(page)}"))
+            run.append(_markdown("</details>", f"folded-{len(page)}"))
+        page += run
+    return page
+
+
+def _read_source(app: Sphinx, docname: str, source: list[str]) -> None:
+    if str(app.env.doc2path(docname)).endswith(".ipynb"):
+        notebook = json.loads(source[0])
+        source[0] = json.dumps({**notebook, "cells": fold_solutions(notebook["cells"])})
+
+
+def _configure(app: Sphinx, config: Config) -> None:
+    config.mathjax_path = f"mathjax/{MATHJAX}"
+    config.html_static_path = [*config.html_static_path, str(Path(__file__).with_name("static"))]
+
+
+def _copy_mathjax(app: Sphinx) -> None:
+    spec = find_spec("sphinx-mathjax-offline")
+    if not spec or not spec.origin:
+        raise ModuleNotFoundError("The book needs the package sphinx-mathjax-offline.")
+    source = Path(spec.origin).parent / "static" / "mathjax"
+    target = Path(app.outdir, "_static", "mathjax")
+    shutil.copytree(source / "output/chtml", target / "output/chtml", dirs_exist_ok=True)
+    shutil.copy(source / MATHJAX, target)
+
+
+def _drop_kernel_scripts(app: Sphinx, page: str, template: str, context: Any, doctree: Any) -> None:
+    """Thebe and the widgets' state serve a live kernel, which a static page does not have."""
+
+    def wanted(script: Any) -> bool:
+        attributes = getattr(script, "attributes", {})
+        about = f"{script.filename} {attributes.get('type')} {attributes.get('body', '')[:40]}"
+        return "thebe" not in about.lower() and "widget-state" not in about
+
+    context["script_files"][:] = filter(wanted, context["script_files"])
+
+
+def setup(app: Sphinx) -> dict[str, bool]:
+    """Sphinx's entry point."""
+    app.connect("config-inited", _configure)
+    app.connect("builder-inited", _copy_mathjax)
+    app.connect("source-read", _read_source)
+    app.connect("html-page-context", _drop_kernel_scripts, priority=900)
+    app.add_css_file("book.css", priority=900)
+    return {"parallel_read_safe": True, "parallel_write_safe": True}

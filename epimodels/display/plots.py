@@ -1,0 +1,90 @@
+"""Curves over time, with observations laid over them."""
+
+from collections.abc import Iterable, Mapping
+
+import pandas as pd
+from matplotlib.axes import Axes
+
+from ..model.errors import unknown
+from .style import Picture, colours, dashes, figure, plain, typeset
+
+Table = pd.DataFrame | pd.Series
+
+
+def plot(
+    table: Table,
+    columns: Iterable[str] | None = None,
+    *,
+    observed: Table | None = None,
+    labels: Mapping[str, str] | None = None,
+    ylabel: str = "People",
+    title: str | None = None,
+    log: bool = False,
+    alt: str | None = None,
+    ax: Axes | None = None,
+) -> Picture:
+    """Draw a table's columns against its days or dates, in the house style.
+
+    Parameters
+    ----------
+    columns
+        Which to draw; by default all.
+    observed
+        Data to draw as dots. A column with a curve's name takes that curve's colour.
+    labels
+        Words to put beside names in the legend, such as a model's `labels`.
+    log
+        Use a logarithmic vertical axis.
+    alt
+        What the figure shows, for readers who cannot see it.
+    ax
+        Axes to draw on, in place of a new figure.
+
+    Examples
+    --------
+    >>> plot(pd.DataFrame({"S": [9, 7, 4], "I": [1, 3, 6]}))
+    <Figure: Curves of S, I over time. The vertical axis shows People.>
+    """
+    curves = pd.DataFrame(table)
+    names = [columns] if isinstance(columns, str) else list(curves if columns is None else columns)
+    for name in names:
+        if name not in curves:
+            raise ValueError(unknown(name, map(str, curves.columns), "column"))
+    dots = pd.DataFrame(observed)
+    dated = isinstance(curves.index, pd.DatetimeIndex)
+    if not dots.empty and isinstance(dots.index, pd.DatetimeIndex) != dated:
+        raise ValueError(
+            "One table is indexed by date and the other by day. "
+            "Give simulate the date of day 0, as start='2020-03-01'."
+        )
+    shown = [name for name in dots if name in names or name not in curves]
+    ax = ax or figure()[1]
+    colour, dash = colours([*names, *shown]), dashes(names)
+    for name in names:
+        words = f" {plain(labels[name])}" if labels and name in labels else ""
+        style = {"color": colour[name], "linestyle": (0, dash[name]), "linewidth": 2}
+        ax.plot(curves.index, curves[name], label=typeset(name) + words, **style)  # type: ignore[arg-type]
+    for name in shown:
+        label = f"{typeset(name)}, observed"
+        ax.plot(
+            dots.index, dots[name], "o", color=colour[name], ms=3, mew=0, alpha=0.5, label=label
+        )
+    ax.set(xlabel="Date" if dated else "Day", ylabel=ylabel)
+    ax.margins(x=0.01)
+    if title:
+        ax.set_title(title)
+    if log:
+        ax.set_yscale("log", nonpositive="mask")
+    _legend(ax, len(names) + len(shown))
+    overlay = ", with the observations as dots" if shown else ""
+    listed = ", ".join(map(str, names))
+    alt = alt or f"Curves of {listed} over time{overlay}. The vertical axis shows {ylabel}."
+    return Picture(ax.get_figure(root=True), alt)  # type: ignore[arg-type]
+
+
+def _legend(ax: Axes, entries: int) -> None:
+    """Beside a crowded plot, and otherwise wherever it hides least."""
+    if entries > 4 and len(ax.figure.axes) == 1:
+        ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, fontsize=9)
+    else:
+        ax.legend(edgecolor="none", fontsize=9)
