@@ -61,7 +61,8 @@ def holds_figures(name: str, cells: Iterable[str]) -> bool:
     filled = [text for text in cells if not is_missing(text)]
     if names.is_count(name) and (not filled or any(re.match(r"=|\W{0,2}\d", t) for t in filled)):
         return True
-    return bool(filled) and 2 * sum(map(is_number, filled)) >= len(filled)
+    numbers = sum(is_number(text.strip("<>≤≥~* ")) for text in filled)
+    return bool(filled) and 2 * numbers >= len(filled)
 
 
 def _proven_marks(cells: Sequence[tuple[int, str]]) -> set[str]:
@@ -70,8 +71,14 @@ def _proven_marks(cells: Sequence[tuple[int, str]]) -> set[str]:
     return {marks[0] for marks in fitting if len(marks) == 1}
 
 
+def _splits_people(column: Column, decimal: str) -> bool:
+    """Whether a decimal mark would put fractions into a count of people."""
+    name, cells = column
+    return names.is_count(name) and any((_number(text, decimal) or 0) % 1 for _, text in cells)
+
+
 def _likely_mark(column: Column, separator: str) -> str:
-    """Choose the decimal mark of a column in a file where no cell proves it."""
+    """Choose the decimal mark of a column whose cells do not prove it."""
     name, cells = column
     doubtful = [(line, text) for line, text in cells if _number(text, ".") != _number(text, ",")]
     if not doubtful:
@@ -123,6 +130,8 @@ def parse_figures(
     anywhere = set().union(*proven)
     result = []
     for column, own in zip(columns, proven, strict=True):
-        marks = own or (anywhere if len(anywhere) == 1 else {_likely_mark(column, separator)})
+        marks = own or anywhere
+        if not own and (len(marks) != 1 or _splits_people(column, max(marks))):
+            marks = {_likely_mark(column, separator)}
         result.append(_parse_column(column, max(marks)))
     return result

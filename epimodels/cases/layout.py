@@ -6,12 +6,8 @@ from dataclasses import dataclass, field
 
 from epimodels.cases import names
 from epimodels.cases.dates import from_serial, is_date
-from epimodels.cases.figures import is_number
+from epimodels.cases.figures import is_missing, is_number
 from epimodels.cases.sheets import PREVIEW, Row, Sheet
-
-
-class NoTable(ValueError):
-    """A sheet holds no dates, so it may be a cover or a page of notes."""
 
 
 @dataclass(frozen=True)
@@ -28,7 +24,7 @@ class Table:
 def find_table(sheet: Sheet, date_column: str | None) -> Table:
     """Find the table under any titles and above any footers."""
     if not sheet.rows:
-        raise NoTable("The file is empty.")
+        raise ValueError("The file is empty.")
     return (None if date_column else _wide(sheet.rows)) or _long(sheet.rows, date_column)
 
 
@@ -36,21 +32,42 @@ def _wide(rows: list[Row]) -> Table | None:
     """Look for a row of dates with figures below them."""
     for index, (header, below) in enumerate(zip(rows[:PREVIEW], rows[1:], strict=False)):
         dates = [column for column, text in enumerate(header.cells) if is_date(text)]
-        under = [below.at(column) for column in dates]
-        if dates and any(is_date(text) and not is_number(text) for text in under):
-            return None
-        others = [text for text in header.cells if not is_date(text)]
-        if len(dates) < 2 or any(map(is_number, others)) or all(map(is_date, under)):
+        if any(is_date(below.at(column)) and not is_number(below.at(column)) for column in dates):
+            return None  # the dates run down the page
+        if len(dates) < 2 or all(is_date(below.at(column)) for column in dates):
             continue
-        body = [row for row in rows[index + 1 :] if any(row.at(column) for column in dates)]
-        if not body or not any(is_number(body[0].at(column)) for column in dates):
+        between = [text for text in header.cells[dates[0] : dates[-1]] if not is_date(text)]
+        if any(is_number(text) and not is_date(text) for text in header.cells) or any(
+            text and not _resembles_date(text) for text in between
+        ):
+            continue  # a row of figures, or a title such as "From ... to ..."
+        body = _wide_body(header, rows[index + 1 :], dates)
+        if not body:
             continue
         for text in header.cells[dates[0] :]:
             if _resembles_date(text) and not is_date(text):
                 raise ValueError(f"Line {header.line}: {text!r} is not a date.")
         _check_widths(header, body)
-        return Table(header, [row for row in body if row.cells != header.cells], dates, wide=True)
+        return Table(header, body, dates, wide=True)
     return None
+
+
+def _wide_body(header: Row, rows: list[Row], dates: list[int]) -> list[Row]:
+    """Drop units and footnotes, but keep a place whose figures are all missing."""
+    filled = [row for row in rows if any(map(row.at, dates))]
+    if not filled:
+        return []
+    first = [text for text in map(filled[0].at, dates) if not is_missing(text)]
+    units = bool(first) and not any(map(is_number, first))
+    if units and any(is_date(text) for row in filled[1:2] for text in row.cells):
+        return []  # those words are the header of a long table
+
+    def is_place(row: Row) -> bool:
+        inside = row.line < filled[-1].line or any(map(is_number, row.cells))
+        return any(map(row.at, dates)) or (inside and sum(map(bool, row.cells)) > 1)
+
+    headings = [header.cells, filled[0].cells] if units else [header.cells]
+    return [row for row in rows if is_place(row) and row.cells not in headings]
 
 
 def _long(rows: list[Row], date_column: str | None) -> Table:
@@ -59,7 +76,7 @@ def _long(rows: list[Row], date_column: str | None) -> Table:
         column for row in rows[:PREVIEW] for column, text in enumerate(row.cells) if is_date(text)
     )
     if not found:
-        raise NoTable(
+        raise ValueError(
             "No dates were found. The file needs a header, a column (or row) of dates with day, "
             "month and year, such as 2020-03-31, and figures beside them. "
             f"Line {rows[-1].line} reads {rows[-1].cells[:6]}."
@@ -127,8 +144,9 @@ def _header_index(rows: list[Row], column: int) -> int:
 
     above = [index for index in range(first) if is_wordy(rows[index])][-3:]
     if not above:
-        fault = ValueError if len(dated) > 2 else NoTable  # a cover sheet may bear a date or two
-        raise fault("There is no header. Add a first row that names the columns.")
+        raise ValueError(
+            "A table needs a header that names its columns, and rows of figures below."
+        )
     best = max(above, key=merit)
     return best if merit(best)[2] else max(above, key=lambda index: (*merit(index)[:4], index))
 

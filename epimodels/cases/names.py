@@ -13,6 +13,7 @@ _CODES = "iso|iso2|iso3|code|code3|fips|uid|id|geo ?id|countryterritorycode"
 _COUNTS = (
     "cases?|confirmed|positives?|deaths?|dead|deceased|fatalities|recovered|recoveries|removed"
     "|infected|infections|active|suspected|tested|tests|counts?"
+    "|\\w*falle|tote|cas|deces|casos|muertes|fallecidos|obitos|casi|deceduti"
 )
 _RATES = "rates?|ratio|per|percent|share|fraction|mean|average|avg|smoothed|index|r0|rt"
 _DATES = "dates?|datum|fecha|data|datetime|timestamp|time|day|tag|jour|dia|week|日付|日期"

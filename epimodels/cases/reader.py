@@ -10,9 +10,10 @@ import pandas as pd
 
 from epimodels.cases import names, regions
 from epimodels.cases.checks import CaseDataWarning, oddities
-from epimodels.cases.layout import NoTable, Table, find_table
+from epimodels.cases.dates import is_date
+from epimodels.cases.layout import Table, find_table
 from epimodels.cases.series import Choices, long_series, wide_series
-from epimodels.cases.sheets import Sheet, read_sheets
+from epimodels.cases.sheets import PREVIEW, Sheet, read_sheets
 
 _SHOWN = 6  # oddities of each kind that a warning lists
 
@@ -84,15 +85,22 @@ def read_cases(
         raise ValueError("path must name a file on this computer. Download or save it first.")
     file = Path(path).expanduser()
     choices = Choices(_listed(region), _listed(columns), dayfirst, decimal, duplicates)
+    advice = ""
     try:
-        page, table = _choose_sheet(read_sheets(file, encoding), sheet, date_column)
+        sheets = read_sheets(file, encoding)
+        if guess := sheets[0].guessed_encoding:
+            advice = f" The encoding was guessed as {guess}: if names look wrong, pass encoding=."
+        page, table = _choose_sheet(sheets, sheet, date_column)
         if table.wide:
             frame = wide_series(table, choices, page.separator, f"{page.name} {file.stem}")
         else:
             frame = long_series(table, choices, page.separator)
     except ValueError as error:
-        raise ValueError(f"{file.name}: {error}") from None
-    if remarks := _remarks(frame, page, table):
+        raise ValueError(f"{file.name}: {error}{advice}") from None
+    remarks = table.skipped[:_SHOWN] + _remarks(frame)
+    if advice and not "".join(frame.columns).isascii():
+        remarks.append(advice.strip())
+    if remarks:
         warnings.warn("\n  ".join([f"{file.name}:", *remarks]), CaseDataWarning, stacklevel=2)
     return frame
 
@@ -127,23 +135,16 @@ def _choose_sheet(
 def _holds_table(sheet: Sheet, date_column: str | None) -> bool:
     try:
         table = find_table(sheet, date_column)
-    except NoTable:
-        return False
     except ValueError:
-        return True  # a table with a fault, which must not be passed over for another
+        # A cover may bear a date or two. A table with a fault must not be passed over for another.
+        return sum(is_date(text) for row in sheet.rows[:PREVIEW] for text in row.cells) > 2
     return table.wide or len(table.rows) > 1
 
 
-def _remarks(frame: pd.DataFrame, sheet: Sheet, table: Table) -> list[str]:
-    remarks = table.skipped[:_SHOWN]
-    if sheet.guessed_encoding and not "".join(frame.columns).isascii():
-        remarks.append(
-            f"The encoding was guessed as {sheet.guessed_encoding}. "
-            "If the column names look wrong, pass encoding=."
-        )
+def _remarks(frame: pd.DataFrame) -> list[str]:
     found = oddities(frame)
     shown = found.groupby("kind").head(_SHOWN)
-    remarks += [
+    remarks = [
         f"{odd.date:%Y-%m-%d}, {odd.column}: {odd.detail} ({odd.kind})"
         for odd in shown.itertuples()
     ]

@@ -38,8 +38,8 @@ def select(table: Table, region: Sequence[str]) -> list[Row]:
     """Keep the rows that match each name in turn, in the widest column that has the name."""
     labels, places = label_columns(table), place_columns(table)
     rows = _fill_down(table.rows, places[0]) if places and not table.wide else table.rows
-    for name in region:
-        column, spellings = _find(name, rows, labels)
+    for step, name in enumerate(region):
+        column, spellings = _find(name, rows, labels, narrowing=step > 0)
         rows = [row for row in rows if row.at(column) in spellings]
         labels = [other for other in labels if other != column]
     # What is left must lie in one place: a country's provinces, not Ohio's and Iowa's Adams.
@@ -57,7 +57,7 @@ def select(table: Table, region: Sequence[str]) -> list[Row]:
     return rows
 
 
-def _find(name: str, rows: list[Row], labels: list[int]) -> tuple[int, set[str]]:
+def _find(name: str, rows: list[Row], labels: list[int], narrowing: bool) -> tuple[int, set[str]]:
     """Return the first column that holds a name, and the ways in which it is spelt there."""
     wanted = names.fold(name.replace("_", " "))
     known: dict[str, str] = {}
@@ -69,6 +69,8 @@ def _find(name: str, rows: list[Row], labels: list[int]) -> tuple[int, set[str]]
         known |= {key: text for text, key in folded.items() if text}
     near = [key for key in known if wanted in key] + difflib.get_close_matches(wanted, known)
     hint = f"The file has {listing(known.values())}." if known else "The file names no places."
+    if narrowing:
+        hint = "Each name in a tuple narrows the one before it. Read two places one at a time."
     if near:
         hint = f"Did you mean {listing(known[key] for key in near)}?"
     raise ValueError(f"No row has the region {name!r}. {hint}")

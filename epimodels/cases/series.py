@@ -156,13 +156,12 @@ def _wide_groups(table: Table, choices: Choices, title: str) -> dict[str, list[R
     """Sort the region's rows into series: one, unless a column such as "Type" names several."""
     rows = regions.select(table, choices.region)
     places = regions.place_columns(table)
+    asides = (names.is_identifier, names.is_note, names.is_date_name)
     kinds = [
         column
         for column in regions.label_columns(table)
         if column not in places
-        and not (
-            names.is_identifier(table.header.at(column)) or names.is_note(table.header.at(column))
-        )
+        and not any(test(table.header.at(column)) for test in asides)
         and (len({row.at(column) for row in rows}) > 1 or names.is_count(rows[0].at(column)))
     ]
     said = [word for word in ("confirmed", "deaths", "recovered") if word in title.lower()]

@@ -1,6 +1,5 @@
-"""From a file's bytes to rows of text cells: size, encoding, separator and workbooks."""
+"""From a file's bytes to rows of text cells: size, separator and workbooks."""
 
-import codecs
 import csv
 import io
 import itertools
@@ -15,19 +14,13 @@ from typing import Any, NamedTuple
 
 from epimodels.cases.dates import is_date
 from epimodels.cases.figures import Stored, is_number
+from epimodels.cases.text import decode
 
 MAX_BYTES = 50_000_000  # of a file, and of a workbook once unpacked
 MAX_CELLS = 20_000_000
 PREVIEW = 200  # rows searched for the separator and the header
 
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_CODE_PAGES = ["cp932", "gb18030", "cp949", "big5", "cp1251", "cp1253", "cp1256", "cp1252"]
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a\0"))
 
 
 class Row(NamedTuple):
@@ -61,15 +54,8 @@ def read_sheets(path: Path, encoding: str | None) -> list[Sheet]:
         return _workbook(raw)
     if raw.startswith(b"\xd0\xcf\x11\xe0"):
         raise ValueError("This is an old .xls or a locked workbook. Save it as xlsx or CSV.")
-    guess = None if encoding else _encoding(raw)
-    try:
-        text = raw.decode(encoding or guess or "utf-8")
-    except (LookupError, UnicodeError) as error:
-        raise ValueError(f"The text cannot be decoded ({error}). Check encoding=.") from None
-    if "\0" in text.rstrip("\0"):
-        raise ValueError("This is not a CSV, TSV or xlsx file. If it is text, pass encoding=.")
-    rows, separator = _split(text.rstrip("\0").translate(_INVISIBLE))
-    return [Sheet("", rows, separator, None if guess is None or "utf" in guess else guess)]
+    text, guess = decode(raw, encoding)
+    return [Sheet("", *_split(text.translate(_INVISIBLE)), guess)]
 
 
 def _check_size(size: int, what: str) -> None:
@@ -83,34 +69,6 @@ def _check_size(size: int, what: str) -> None:
 def _check_cells(count: int) -> None:
     if count > MAX_CELLS:
         raise ValueError(f"The table is too large: the limit is {MAX_CELLS:,} cells.")
-
-
-def _encoding(raw: bytes) -> str:
-    """Recognise Unicode, or else guess the code page."""
-    for mark, name in _BYTE_ORDER_MARKS.items():
-        if raw.startswith(mark):
-            return name
-    even, odd = raw[:2000:2].count(0), raw[1:2000:2].count(0)
-    if abs(even - odd) > len(raw[:2000]) / 4:
-        return "utf-16-be" if even > odd else "utf-16-le"
-    try:
-        raw.decode("utf-8")
-    except UnicodeDecodeError:
-        return _code_page(raw)
-    return "utf-8"
-
-
-def _code_page(raw: bytes) -> str:
-    if re.search(rb"[\x80-\xff]{3}", raw):  # whole words outside ASCII: not a Latin alphabet
-        from charset_normalizer import from_bytes
-
-        words = re.findall(rb"[\x80-\xff][\x40-\xff]*", raw[:1_000_000])
-        best = from_bytes(b" ".join(dict.fromkeys(words)), cp_isolation=_CODE_PAGES).best()
-        if best:
-            return best.encoding
-    if re.search(rb"[a-z][\x81\x87-\x89\x8d-\x90\x9a\x9d\x9f]|[\x83\x8a\x8e][a-z]", raw):
-        return "mac_roman"  # its accented letters lie where Windows has rare signs
-    return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", raw) else "cp1252"
 
 
 def _clean(text: str) -> str:
@@ -206,6 +164,8 @@ def _worksheet(saved: Any, typed: Any) -> Sheet:
         ]
         if any(texts):
             rows.append(Row(line, texts))
+    if all(len(row.cells) == 1 for row in rows):  # a CSV file pasted into the first column
+        return Sheet(saved.title, *_split("\n".join(row.cells[0] for row in rows)))
     return Sheet(saved.title, rows)
 
 
