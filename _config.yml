@@ -8,6 +8,9 @@ exclude_patterns: [".*", "**/.*", "_build", "venv", "node_modules", "epimodels",
 repository:
   url: ""
   branch: main
+launch_buttons:
+  binderhub_url: https://mybinder.org
+  notebook_interface: jupyterlab
 
 # `epimodels build` runs the notebooks itself, side by side, and switches this off.
 execute:
@@ -27,6 +30,7 @@ sphinx:
     myst_heading_anchors: 3
     autodoc_typehints: none
     autodoc_member_order: bysource
+    nb_render_plugin: epimodels
     nb_merge_streams: true
     # A static page has no kernel: show each explorer's own HTML, and load no widget manager.
     nb_ipywidgets_js: {}

@@ -18,6 +18,16 @@ def pytest_collectstart(collector):
         collector.skip_compare += NOT_STORED
 
 
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item, call):
+    """Under CI every test must run, so a skip is a failure."""
+    report = yield
+    if report.skipped and os.environ.get("CI"):
+        report.outcome = "failed"
+        report.longrepr = f"Skipped under CI: {report.longrepr}"
+    return report
+
+
 @pytest.fixture
 def sir():
     return em.Model(

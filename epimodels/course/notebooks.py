@@ -73,6 +73,13 @@ def text_only(notebook: NotebookNode) -> NotebookNode:
     return slim
 
 
+def without_solutions(notebook: NotebookNode) -> NotebookNode:
+    """A copy without the cells tagged "solution"."""
+    return nbformat.from_dict(
+        {**notebook, "cells": [cell for cell in notebook.cells if not tagged(cell, "solution")]}
+    )
+
+
 def for_each(paths: Iterable[Path], work: Callable[[Path], None]) -> None:
     """Do `work` on several notebooks at a time: each has a kernel process of its own."""
     pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 4))

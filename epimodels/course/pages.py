@@ -11,11 +11,23 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
+from docutils import nodes
+from myst_nb.core.render import MimeData, NbElementRenderer
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
 Cell = dict[str, Any]
 MATHJAX = "tex-chtml-full.js"
+
+
+class Renderer(NbElementRenderer):
+    """Carries each Picture's alt text from the notebook to the page."""
+
+    def render_image(self, data: MimeData) -> list[nodes.Element]:
+        rendered = super().render_image(data)
+        if alt := data.output_metadata.get(data.mime_type, {}).get("alt"):
+            rendered[0]["alt"] = alt
+        return rendered
 
 
 def _markdown(text: str, name: str) -> Cell:
@@ -51,6 +63,10 @@ def _read_source(app: Sphinx, docname: str, source: list[str]) -> None:
 
 def _configure(app: Sphinx, config: Config) -> None:
     config.mathjax_path = f"mathjax/{MATHJAX}"
+    if config.html_theme_options.get("repository_url"):
+        config.html_theme_options["use_repository_button"] = True
+    else:  # a launch button needs a repository to launch
+        config.html_theme_options["launch_buttons"] = {}
     config.html_static_path = [*config.html_static_path, str(Path(__file__).with_name("static"))]
 
 

@@ -31,9 +31,24 @@ WIDTH = 7.4  # inches: the book's column
 DPI = 150
 
 _COLOURS = {
-    **{"S": BLUE, "E": ORANGE, "I": RED, "R": GREEN, "D": GREY, "A": PINK, "L": PINK},
-    **{"A_D": INDIGO, "Q": INDIGO, "V": SKY, "H": OLIVE, "I_H": OLIVE, "I_ICU": WINE},
-    **{"infected": RED, "active": RED, "recovered": GREEN, "deaths": GREY, "suspected": ORANGE},
+    "S": BLUE,
+    "E": ORANGE,
+    "I": RED,
+    "R": GREEN,
+    "D": GREY,
+    "A": PINK,
+    "L": PINK,
+    "A_D": INDIGO,
+    "Q": INDIGO,
+    "V": SKY,
+    "H": OLIVE,
+    "I_H": OLIVE,
+    "I_ICU": WINE,
+    "infected": RED,
+    "active": RED,
+    "recovered": GREEN,
+    "deaths": GREY,
+    "suspected": ORANGE,
 }
 # On and off lengths, in line widths; () is a solid line.
 _DASHES: tuple[tuple[float, ...], ...] = (

@@ -34,7 +34,7 @@ class ClaimsTable:
         return "\n".join([self._summary(), *lines])
 
     def _repr_html_(self) -> str:
-        heads = (("Claim", 32), ("Printed", 22), ("Recomputed", 28), ("Verdict", 18))
+        heads = (("Claim", 29), ("Printed", 21), ("Recomputed", 28), ("Verdict", 22))
         head = "".join(f'<th scope="col" style="{_CELL};width:{w}%">{h}</th>' for h, w in heads)
         bodies = "".join(_row(row) for _, row in self.rows.iterrows())
         return (
@@ -49,7 +49,8 @@ def _row(row: pd.Series) -> str:
     mark, colour = BADGES[row["verdict"]]
     badge = (
         f'<span style="display:inline-block;background:{colour};color:#fff;border-radius:.3em;'
-        f'padding:.1em .45em"><span aria-hidden="true">{mark}</span> {row["verdict"]}</span>'
+        f'padding:.15em .5em;font-size:.9em;line-height:1.3">'
+        f'<span aria-hidden="true">{mark}</span>&nbsp;{row["verdict"]}</span>'
     )
     cells = "".join(
         f'<td style="{_CELL}">{text}</td>'

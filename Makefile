@@ -1,0 +1,38 @@
+# Each target sets up what it needs in .venv. The README gives the same commands without make.
+PYTHON ?= python3
+PORT ?= 8000
+BIN := .venv/bin
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+
+.PHONY: book student serve lab test lint refresh
+
+book: .venv/has-book
+	$(BIN)/epimodels build
+
+student: .venv/has-book
+	$(BIN)/epimodels build --student
+
+serve: .venv/has-book
+	test -d _build/html || $(BIN)/epimodels build
+	$(BIN)/python -m http.server $(PORT) --bind 127.0.0.1 --directory _build/html
+
+lab: .venv/has-book
+	$(BIN)/jupyter lab book/intro.ipynb --ServerApp.root_dir=.
+
+test: .venv/has-dev
+	$(BIN)/pytest -n 2 --dist loadscope
+
+lint: .venv/has-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+refresh: .venv/has-book
+	$(BIN)/epimodels refresh
+
+.PRECIOUS: .venv/has-%
+.venv/has-%: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.12")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[$*]"
+	touch $@

@@ -1,0 +1,116 @@
+"""The ``epimodels`` command."""
+
+import argparse
+import sys
+import textwrap
+from collections.abc import Sequence
+from functools import partial
+from importlib.metadata import version
+from importlib.util import find_spec
+from pathlib import Path
+
+from .course import editions
+from .papers import PAPERS
+from .sources import SOURCES
+
+say = partial(print, flush=True)
+
+
+def _needs(module: str, extra: str) -> None:
+    if find_spec(module) is None:
+        raise ValueError(
+            f"This needs the '{extra}' extra. Install the package again as you did before, "
+            f'with [{extra}] after its path: from a checkout, pip install ".[{extra}]"'
+        )
+
+
+def _copy(options: argparse.Namespace) -> None:
+    copied, kept = editions.copy(options.dir)
+    say(f"Copied {len(copied)} files to {options.dir}.")
+    if kept:
+        say(f"Kept {len(kept)} that were there already: nothing is overwritten.")
+    say(f"Open the chapters with: jupyter lab {options.dir / 'book'}")
+
+
+def _build(options: argparse.Namespace) -> None:
+    _needs("jupyter_book", "book")
+    folder = options.dir or Path()
+    source = folder if options.dir or (folder / "_toc.yml").exists() else SOURCES
+    output = folder / "_build" / "student" if options.student else folder / "_build"
+    site = editions.build(source, output, student=options.student, report=say)
+    say(f"The book is ready: open {site / 'index.html'}")
+    if options.student:
+        say(f"The notebooks to hand out are in {output / 'notebooks'}")
+
+
+def _claims(options: argparse.Namespace) -> None:
+    from .papers.ledger import claims
+
+    wrap = partial(textwrap.fill, width=100, subsequent_indent=" " * 12)
+    for paper in [options.paper] if options.paper else PAPERS:
+        table = claims(paper)
+        say(f"{paper}\n{'=' * len(paper)}")
+        for _, row in table.iterrows():
+            say(wrap(row["claim"]))
+            for name in ("printed", "computed", "verdict", "reason"):
+                if row[name]:
+                    say(wrap(f"  {name:<10}{row[name]}"))
+        counts = table["verdict"].value_counts()
+        say("\n" + "; ".join(f"{verdict}: {n}" for verdict, n in counts.items()) + "\n")
+
+
+def _refresh(options: argparse.Namespace) -> None:
+    _needs("jupyter_book", "book")
+    from .course import notebooks
+
+    def refresh(path: Path) -> None:
+        notebooks.refresh(path)
+        say(f"Refreshed {path}")
+
+    pages = options.notebook or [p for p in editions.page_files(Path()) if p.suffix == ".ipynb"]
+    notebooks.for_each(pages, refresh)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser("epimodels", description="Epidemic models from real papers.")
+    parser.add_argument("--version", action="version", version=version("epimodels-book"))
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    copy = commands.add_parser("copy", help="copy the book's sources, to work in; never overwrites")
+    copy.add_argument("dir", type=Path, metavar="DIR")
+    copy.set_defaults(run=_copy)
+
+    build = commands.add_parser("build", help="run the chapters and build the site in DIR/_build")
+    build.add_argument(
+        "dir",
+        type=Path,
+        nargs="?",
+        metavar="DIR",
+        help="by default the book in this folder or, if there is none, the installed one",
+    )
+    build.add_argument("--student", action="store_true", help="leave out every solution")
+    build.set_defaults(run=_build)
+
+    claims = commands.add_parser("claims", help="recompute what the papers report")
+    claims.add_argument("paper", nargs="?", metavar="PAPER", help=", ".join(PAPERS))
+    claims.set_defaults(run=_claims)
+
+    refresh = commands.add_parser("refresh", help="run notebooks and store their text outputs")
+    refresh.add_argument("notebook", type=Path, nargs="*", help="by default every chapter")
+    refresh.set_defaults(run=_refresh)
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command, and give its exit status."""
+    options = _parser().parse_args(arguments)
+    try:
+        options.run(options)
+    except BrokenPipeError:  # the reader, such as head, has seen enough
+        return 0
+    except (ValueError, OSError) as error:
+        print(f"epimodels: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    return 0
