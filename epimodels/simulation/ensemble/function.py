@@ -1,0 +1,199 @@
+"""The ensemble itself: check what the user gave, and share the runs out among the cores."""
+
+import hashlib
+import os
+import threading
+import warnings
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...model import Model, ModelError
+from ...model.errors import MAX_DAYS, finite, quoted, whole_days
+from ...sensitivity.chunks import progress_bar
+from ..solver import Array
+from .audit import Audit
+from .ladder import Ladder
+
+CHUNK = 65_536  # runs between audits
+PIECE = 2048  # runs that one thread takes at a time
+_PREPARING = threading.Lock()
+
+
+class EnsembleWarning(UserWarning):
+    """Some runs of an ensemble took a slower path. The message says which, and why."""
+
+
+class Ensemble:
+    """A compiled model, made by `ensemble`. Call it with a DataFrame of parameter sets.
+
+    Attributes
+    ----------
+    outputs : pandas.Index
+        The listed days: one for each column of a result.
+    fingerprint : str
+        A digest of the model, the output, the days and the tolerance.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        output: str,
+        days: pd.Index,
+        rtol: float,
+        threads: int | None,
+        progress: bool,
+    ) -> None:
+        self.outputs = days
+        self._model, self._output, self._rtol = model, output, rtol
+        self._threads, self._progress = threads, progress
+        self._audits: dict[tuple[str, ...], Audit] = {}
+        setting = (model.replace(labels={}), output, days.tolist(), rtol)
+        self.fingerprint = hashlib.sha256(repr(setting).encode()).hexdigest()[:16]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        options = (self._rtol, self._threads, self._progress)
+        return Ensemble, (self._model, self._output, self.outputs, *options)
+
+    def __repr__(self) -> str:
+        days = self.outputs
+        when = f"day {days[0]}" if len(days) == 1 else f"{len(days)} days to day {days.max()}"
+        return f"<Ensemble of {self._output!r} on {when}>"
+
+    def __call__(self, samples: pd.DataFrame) -> Array:
+        """Run each row of `samples`, and return an array of runs by listed days."""
+        samples = _checked(samples)
+        audit = self._prepared(tuple(sorted(samples.columns)))
+        out = np.empty((len(self.outputs), len(samples)))
+        notes: dict[str, None] = {}
+        slow: list[int] = []
+        with (
+            progress_bar(len(samples), self._progress) as bar,
+            ThreadPoolExecutor(self._threads or _cores()) as pool,
+        ):
+            for first in range(0, len(samples), CHUNK):
+                rows = slice(first, first + CHUNK)
+                inputs = _numbers(samples.iloc[rows], audit.ladder.names)
+                chunk = out[:, rows]
+                excess = _spread(audit.ladder, inputs, chunk, first, 1, pool, bar.update)
+                if failure := audit.first_failure(inputs, chunk, excess, first):
+                    notes[failure + REFINED] = None
+                    excess = _spread(audit.ladder, inputs, chunk, first, 32, pool, int)
+                    if Audit(audit.ladder).first_failure(inputs, chunk, excess, first):
+                        excess[:] = np.inf
+                for row in np.flatnonzero(excess > 1):
+                    chunk[:, row] = audit.ladder.solve(inputs[row], first + row)
+                    slow.append(first + row)
+                    bar.update(1)
+        if slow:
+            notes[f"{len(slow):,} of {len(samples):,} runs, first row {slow[0]}, {SLOW}"] = None
+        for note in notes:
+            warnings.warn(note, EnsembleWarning, stacklevel=2)
+        return out.T
+
+    def _prepared(self, names: tuple[str, ...]) -> Audit:
+        with _PREPARING:
+            if names not in self._audits:
+                days = self.outputs.to_numpy(float)
+                self._audits[names] = Audit(
+                    Ladder(self._model, self._output, days, names, self._rtol)
+                )
+            return self._audits[names]
+
+
+REFINED = " So the runs around it were done again with shorter steps."
+SLOW = (
+    "went to the adaptive solver, which is right but far slower. Their rates are stiff, "
+    "or change too abruptly for a fixed step."
+)
+
+
+def _spread(
+    ladder: Ladder, inputs: Array, out: Array, first: int, parts: int, pool: Any, report: Any
+) -> Array:
+    def piece(start: int) -> Array:
+        rows = slice(start, start + PIECE)
+        return ladder.climb(inputs[rows], out[:, rows], first + start, parts)
+
+    excess = []
+    for done in pool.map(piece, range(0, len(inputs), PIECE)):
+        excess.append(done)
+        report(int(np.isfinite(done).sum()))
+    return np.concatenate(excess)
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _checked(samples: object) -> pd.DataFrame:
+    if not isinstance(samples, pd.DataFrame):
+        raise ModelError(
+            "An ensemble takes a DataFrame with a row for each run and a column for each value "
+            f"to vary, not a {type(samples).__name__}."
+        )
+    for name, kind in zip(samples.columns, samples.dtypes, strict=True):
+        if not isinstance(name, str):
+            raise ModelError(
+                f"Each column must be named after a value of the model, not {quoted(name)}."
+            )
+        if kind.kind not in "iuf" and len(samples):
+            raise ModelError(f"The column {quoted(name)} must hold numbers, not {kind}.")
+    return samples
+
+
+def _numbers(samples: pd.DataFrame, names: list[str]) -> Array:
+    """The columns in the order of `names`, as finite floats."""
+    inputs = np.array(samples[names].to_numpy(float, na_value=np.nan), order="C")
+    if not np.isfinite(inputs).all():
+        row, column = np.argwhere(~np.isfinite(inputs))[0]
+        raise ModelError(
+            f"{names[column]} must be finite, but in the row labelled {samples.index[row]} "
+            f"it is {inputs[row, column]}."
+        )
+    return inputs
+
+
+def _listed_days(days: Any) -> pd.Index:
+    if isinstance(days, Real):
+        return pd.RangeIndex(whole_days(days) + 1, name="day")
+    if isinstance(days, str) or not np.iterable(days):
+        raise ModelError(f"days must be a list of days, or the last day, not {quoted(days)}.")
+    listed = []
+    for day in days:
+        listed.append(finite(day, "Each of days"))
+        if not 0 <= listed[-1] <= MAX_DAYS:
+            raise ModelError(f"Each of days must be from 0 to {MAX_DAYS:,}, not {listed[-1]:g}.")
+    index = pd.Index(listed, dtype=float, name="day")
+    if index.empty:
+        raise ModelError("days lists no day.")
+    if index.has_duplicates:
+        raise ModelError(f"days lists day {index[index.duplicated()][0]:g} twice.")
+    return index.astype(int) if all(day.is_integer() for day in listed) else index
+
+
+def ensemble(
+    model: Model,
+    output: str,
+    days: int | Iterable[float],
+    *,
+    rtol: float = 1e-4,
+    threads: int | None = None,
+    progress: bool = True,
+) -> Ensemble:
+    """Compile a model, to run it for thousands or millions of parameter sets."""
+    if not isinstance(model, Model):
+        raise ModelError(f"A Model is needed, not a {type(model).__name__}.")
+    model.expression(output)
+    if not 1e-8 <= finite(rtol, "rtol") <= 1e-3:
+        raise ModelError(f"rtol must be from 1e-8 to 1e-3, not {rtol:g}.")
+    if threads is not None and (finite(threads, "threads") < 1 or threads != int(threads)):
+        raise ModelError(f"threads must be a whole number, at least 1, not {threads}.")
+    return Ensemble(
+        model, output, _listed_days(days), float(rtol), threads and int(threads), progress
+    )

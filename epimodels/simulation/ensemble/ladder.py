@@ -1,0 +1,87 @@
+"""Run parameter sets through a kernel, halving each one's steps until its answer settles.
+
+Every run is solved twice, the second time with steps half as long. It is done when the two agree.
+If they do not, it alone climbs to the next rung, and past the last it goes to the adaptive solver.
+"""
+
+import threading
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...model import Model, ModelError
+from ..faults import SimulationError
+from ..solver import Array, Solver
+from . import cache, grid
+from .source import Writer
+from .terms import Terms
+
+MOST_STEPS = 2**17  # in one run; by then the adaptive solver is as quick
+SUSPECT = 16  # a run that needs its steps cut into this many parts may be one that fails
+WATCHES = 8  # days on which every compartment is compared, besides the output
+_SOLVING = threading.Lock()  # the adaptive solver listens for warnings, which threads share
+
+
+class Ladder:
+    """A model compiled for one output, one list of days and one list of inputs."""
+
+    def __init__(
+        self, model: Model, output: str, days: Array, names: Sequence[str], rtol: float
+    ) -> None:
+        self.names, self.days, self.rtol = list(names), days, rtol
+        self.solver = solver = Solver(model, names, rtol=min(1e-8, rtol / 1e4))
+        self.output, self.text = solver.output(output), output
+        self.constants = solver.constants()
+        self.terms = Terms(solver.system, solver.model.expression(output), solver.slots)
+        self.source = Writer(self.terms, solver.slots).source()
+        self.kernel = cache.kernel(self.source)
+        self.grid = grid.lay_out(solver.system, self.terms, self.constants, days, rtol)
+        self.listed, self.watched = np.full((2, len(self.grid)), -1, np.int64)
+        self.listed[np.searchsorted(self.grid, days)] = np.arange(len(days))
+        watches = np.unique(np.linspace(0, len(self.grid) - 1, WATCHES + 1).round().astype(int))
+        self.watched[watches] = np.arange(len(watches))
+        self._tables: dict[int, Array] = {}
+
+    def _table(self, parts: int) -> Array:
+        if parts not in self._tables:
+            self._tables[parts] = grid.tabulate(self.terms, self.constants, self.grid, parts)
+        return self._tables[parts]
+
+    def climb(self, inputs: Array, out: Array, first: int = 0, parts: int = 1) -> Array:
+        """Fill `out`, days by runs, and return each run's error estimate as a share of its limit.
+
+        Runs that no rung settles are left with infinity. `first` numbers the rows in messages.
+        """
+        # A smooth run's error is a fifteenth of the gap. A min or max can make it the whole gap.
+        limits = self.rtol * np.array([0.1, 1.0] if self.terms.kinked else [4.0, 20.0])
+        fixed, excess = np.array(self.constants, float), np.full(len(inputs), np.inf)
+        rows = np.arange(len(inputs), dtype=np.int64)
+        while len(rows) and (parts <= 2 or 2 * parts * len(self.grid) <= MOST_STEPS):
+            if parts == SUSPECT:  # say so now, not after thousands have climbed to the top
+                self.solve(inputs[rows[0]], first + rows[0])
+            tables = self._table(parts), self._table(2 * parts)
+            marks = self.listed, self.watched
+            self.kernel(inputs, rows, fixed, self.grid, parts, *tables, *marks, limits, out, excess)
+            rows, parts = rows[~(excess[rows] <= 1)], 2 * parts
+        excess[rows] = np.inf
+        return excess
+
+    def solve(self, values: Array, row: int) -> Array:
+        """One run by the adaptive solver. If it fails, the error names the run and the cause."""
+        order = np.argsort(self.days)
+        times, result = self.days[order], np.empty(len(order))
+        try:
+            with _SOLVING:
+                path = np.maximum(self.solver.solve(times, values), 0)
+            result[order] = self.output(times, path, values)
+            if not np.isfinite(result).all():
+                day = self.days[~np.isfinite(result)].min()
+                raise ModelError(f"The output {self.text!r} is no finite number on day {day:g}.")
+        except ModelError as error:
+            raise SimulationError(f"{self.describe(values, row)} fails. {error}") from None
+        return result
+
+    def describe(self, values: Array, row: int) -> str:
+        """A run's place and inputs, to open a message."""
+        inputs = ", ".join(f"{n}={x:.6g}" for n, x in zip(self.names, values, strict=True))
+        return f"The run in row {row} ({inputs})"

@@ -1,0 +1,220 @@
+"""Write the source of a kernel: the classical Runge-Kutta method, for a block of runs at once.
+
+All that a block needs is in one flat array ``w``, with a row of `LANES` numbers for each
+quantity. Every offset is a constant, so the compiler can see that the runs are independent and
+put them side by side in vector registers. The text holds numbered slots and nothing of the user's.
+"""
+
+from collections.abc import Iterable, Sequence
+from textwrap import indent
+
+import sympy as sp
+
+from .terms import Terms
+
+LANES = 32
+
+# NAME becomes a name of the kernel's own, since compiled functions share one table of symbols.
+TEMPLATE = """
+@inlined
+def slopes_NAME(w, lane, t, since, {arguments}):
+{slopes}
+
+
+def integrate_NAME(w, record, grid, parts, table, listed, watched, first_watch):
+    for i in range(len(grid)):
+        late = True
+        while late:
+            late = False
+            begin, end = grid[max(i - 1, 0)], grid[i]
+{clip}
+            for part in range(parts if i else 0):
+                row = {row}
+                a, b = part / parts, (part + 1) / parts
+{stages}
+{arrive}
+        if listed[i] >= 0:
+{output}
+        if watched[i] >= 0:
+            kept = record[(first_watch + watched[i] * {size}) * {lanes} :]
+            for j in range({size} * {lanes}):
+                kept[j] = w[j]
+
+
+integrate_NAME = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)(integrate_NAME)
+
+
+def run_NAME(inputs, rows, fixed, grid, parts, coarse, fine, listed, watched, limits, out, excess):
+    days, watches = len(out), watched.max() + 1
+    room = np.empty({room} + 8)
+    w = room[np.intp(8 - room.ctypes.data // 8 % 8) :]  # starts on a cache line
+    records = np.empty((2, (days + watches * {size}) * {lanes}))
+    worst, floor = np.empty({lanes}), np.empty({lanes})
+    for first in range(0, len(rows), {lanes}):
+        block = rows[first : first + {lanes}]
+        for lane in range({lanes}):
+            run = block[min(lane, len(block) - 1)]
+{setup}
+        for halved in range(2):
+            for j in range({size} * {lanes}):
+                w[j] = w[{start} + j]
+            for lane in range({lanes}):
+                {lowest} = 0.0
+                {clock} = -1.0
+            table = fine if halved else coarse
+            integrate_NAME(w, records[halved], grid, parts << halved, table, listed, watched, days)
+        for lane in range({lanes}):
+            worst[lane] = 0.0 if {lowest} >= {allowed} else np.inf
+        compare(records, days, watches, {size}, {lanes}, limits, worst, floor)
+        for day in range(days):
+            for lane in range(len(block)):
+                out[day, block[lane]] = records[1, day * {lanes} + lane]
+        for lane in range(len(block)):
+            excess[block[lane]] = worst[lane]
+"""
+
+
+def text(term: sp.Expr) -> str:
+    """A term as Python."""
+    if term.is_number:
+        return "np.inf" if term == sp.oo else f"({float(term)!r})"
+    if term.is_Symbol:
+        return term.name
+    parts = [text(part) for part in term.args]
+    if term.is_Add:  # products last, so that each becomes a fused multiply-add
+        return f"({' + '.join(text(p) for p in sorted(term.args, key=lambda p: bool(p.is_Mul)))})"
+    if term.is_Mul:
+        return f"({' * '.join(parts)})"
+    if term.is_Pow:
+        if term.exp.is_negative:
+            return f"(1.0 / {text(term.base**-term.exp)})"
+        if term.exp == sp.S.Half:
+            return f"np.sqrt({parts[0]})"
+        return f"({parts[0]} ** {term.exp if term.exp.is_Integer else parts[1]})"
+    name = type(term).__name__.lower()
+    own = name in ("exp", "least", "most", "during", "on")
+    return f"{name if own else 'np.' + name}({', '.join(parts)})"
+
+
+def _block(lines: Iterable[str], depth: int) -> str:
+    return indent("\n".join(lines), "    " * depth)
+
+
+class Writer:
+    """The lines that differ from one model to another."""
+
+    def __init__(self, terms: Terms, slots: Sequence[int]) -> None:
+        self.terms, self.slots, self.size = terms, list(slots), len(terms.states)
+        # The state, the trial state of a stage, the sum of the stages so far, and day 0.
+        names = [f"{group}{j}" for group in ("y", "z", "sum", "start") for j in range(self.size)]
+        names += ["lowest", "allowed", "clock", "begin", "end", *map(str, terms.per_run.values())]
+        self.at = {name: f"w[{row * LANES} + lane]" for row, name in enumerate(names)}
+        self.columns = [str(symbol) for symbol in terms.tabulated.values()]
+
+    def source(self) -> str:
+        """The whole kernel."""
+        own = self.terms.own_clock
+        return TEMPLATE.format(
+            arguments=", ".join([*map(str, self.terms.states), *self.columns]),
+            slopes=_block(self.slopes(), 1),
+            clip=_block(self.clip() if own else [], 3),
+            row="0" if own else "(i - 1) * parts + part + 1",
+            stages=_block([line for stage in range(4) for line in self.stage(stage)], 4),
+            arrive=_block(self.arrive(), 3),
+            output=_block(self.output(), 3),
+            setup=_block(self.setup(), 3),
+            size=self.size,
+            lanes=LANES,
+            room=len(self.at) * LANES,
+            start=3 * self.size * LANES,
+            **{name: self.at[name] for name in ("lowest", "allowed", "clock")},
+        )
+
+    def loads(self, terms: Iterable[sp.Expr], letters: str = "py") -> list[str]:
+        """Fetch the slots that `terms` use."""
+        used = sorted({symbol.name for term in terms for symbol in term.free_symbols})
+        return [f"{n} = {self.at[n]}" for n in used if n in self.at and n[0] in letters]
+
+    def lanes(self, lines: Iterable[str], row: str = "", point: int = 3) -> list[str]:
+        """A loop over the block, after fetching a row of the table."""
+        fetch = [f"{name} = table[{row}, {point}, {j}]" for j, name in enumerate(self.columns)]
+        return [*(fetch if row else []), f"for lane in range({LANES}):", _block(lines, 1)]
+
+    def setup(self) -> list[str]:
+        """Work out, for one run, all that does not change with time."""
+        terms = self.terms
+        lines = [
+            f"c{k} = "
+            + (f"inputs[run, {self.slots.index(k)}]" if k in self.slots else f"fixed[{k}]")
+            for k in range(len(terms.constants))
+        ]
+        lines += [f"{self.at[slot.name]} = {text(term)}" for term, slot in terms.per_run.items()]
+        lines += [f"y{j} = {text(term)}" for j, term in enumerate(terms.initial)]
+        lines += [f"{self.at[f'start{j}']} = y{j}" for j in range(self.size)]
+        lines.append(f"allowed = -1e-14 * ({' + '.join(map(str, terms.states))})")  # rounding
+        lines += [f"allowed = allowed if {text(term)} >= 0 else 1.0" for term in terms.not_negative]
+        return [*lines, f"{self.at['allowed']} = allowed"]
+
+    def slopes(self) -> list[str]:
+        """The right-hand side, with each common part worked out once."""
+        common, slopes = sp.cse(self.terms.slopes, sp.numbered_symbols("x"))
+        return [
+            *self.loads(self.terms.slopes, "p"),
+            *(f"{name} = {text(term)}" for name, term in common),
+            f"return ({', '.join(map(text, slopes))},)",
+        ]
+
+    def clip(self) -> list[str]:
+        """Stop each run at its own next event. One that has arrived takes steps of length 0."""
+        at, events = self.at, self.terms.moving_events
+        lines = [*self.loads(events), f"now = max({at['clock']}, 0.0)", "stop = end"]
+        lines += [f"stop = {day} if (now < {day}) & ({day} < stop) else stop" for day in events]
+        return self.lanes(
+            [*lines, f"{at['begin']} = now", f"{at['end']} = stop", "late |= stop < end"]
+        )
+
+    def stage(self, stage: int) -> list[str]:
+        """One of the four stages of a step."""
+        at, point = self.at, (0, 1, 1, 2)[stage]
+        ends = (at["begin"], at["end"]) if self.terms.own_clock else ("begin", "end")
+        state = [at[f"{'z' if stage else 'y'}{j}"] for j in range(self.size)]
+        lines = [
+            f"since, span = {ends[0]}, {ends[1]} - {ends[0]}",
+            "h = span * (b - a)",
+            f"t = since + span * a + h * {point / 2}",
+            f"k = slopes_NAME(w, lane, t, since, {', '.join(state + self.columns)})",
+        ]
+        for j in range(self.size):
+            y, z, total = at[f"y{j}"], at[f"z{j}"], at[f"sum{j}"]
+            lines.append(
+                f"y{j} = {total if stage else y} + h * (1 / {(6, 3, 3, 6)[stage]}) * k[{j}]"
+            )
+            if stage < 3:
+                lines += [f"{z} = {y} + h * {(0.5, 0.5, 1.0)[stage]} * k[{j}]", f"{total} = y{j}"]
+            else:
+                lines.append(f"{y} = y{j}")
+        return self.lanes(
+            lines + (self.lowest(range(self.size)) if stage == 3 else []), "row", point
+        )
+
+    def lowest(self, states: Iterable[int]) -> list[str]:
+        """Keep the lowest value that any compartment has had."""
+        lines = [f"low = {self.at['lowest']}", *(f"low = lower(y{j}, low)" for j in states)]
+        return [*lines, f"{self.at['lowest']} = low"]
+
+    def arrive(self) -> list[str]:
+        """Add the impulses that are due at the end of a step."""
+        at, jumps, own = self.at, self.terms.jumps, self.terms.own_clock
+        if not jumps and not own:
+            return []
+        lines = [*self.loads(jumps.values()), f"t = {at['end'] if own else 'end'}"]
+        for j, jump in jumps.items():
+            lines.append(f"y{j} = {at[f'y{j}']} + ({text(jump)} if t > {at['clock']} else 0.0)")
+            lines.append(f"{at[f'y{j}']} = y{j}")
+        return self.lanes([*lines, *self.lowest(jumps), f"{at['clock']} = t"], "i * parts")
+
+    def output(self) -> list[str]:
+        """Record the output on a listed day."""
+        lines = [*self.loads([self.terms.output]), f"kept[lane] = {text(self.terms.output)}"]
+        before = ["t = since = grid[i]", f"kept = record[listed[i] * {LANES} :]"]
+        return before + self.lanes(lines, "i * parts")
