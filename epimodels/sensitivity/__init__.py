@@ -9,11 +9,11 @@ of a returned DataFrame name the outputs; failing that, the attribute ``f.output
 ``ranges`` maps each input's name to ``(low, high)``. Inputs are independent and uniform.
 """
 
-from epimodels.sensitivity.fourier import efast
-from epimodels.sensitivity.ranks import RankCorrelations, prcc
-from epimodels.sensitivity.results import SobolIndices, VarianceIndices
-from epimodels.sensitivity.sweeps import Sweep, sweep
-from epimodels.sensitivity.variance import sobol
+from .fourier import efast
+from .ranks import RankCorrelations, prcc
+from .results import SobolIndices, VarianceIndices
+from .sweeps import Sweep, sweep
+from .variance import sobol
 
 __all__ = [
     "RankCorrelations",

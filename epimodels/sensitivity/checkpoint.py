@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from epimodels.sensitivity.runs import Runs, magnitude
+from .runs import Runs, magnitude
 
 FORMAT = "epimodels Sobol' checkpoint"
 VERSION = 1  # raise it whenever the design, the plan of chunks or the sums change

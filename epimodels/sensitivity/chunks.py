@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from epimodels.sensitivity.runs import (
+from .runs import (
     Box,
     Function,
     Runs,

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from epimodels.sensitivity.chunks import run_all
-from epimodels.sensitivity.results import VarianceIndices, labelled, share
-from epimodels.sensitivity.runs import (
+from .chunks import run_all
+from .results import VarianceIndices, labelled, share
+from .runs import (
     Function,
     Ranges,
     magnitude,

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epimodels.sensitivity.chunks import run_all
-from epimodels.sensitivity.results import describe, labelled, one_output
-from epimodels.sensitivity.runs import Function, Ranges, read_ranges, whole_number
+from .chunks import run_all
+from .results import describe, labelled, one_output
+from .runs import Function, Ranges, read_ranges, whole_number
 
 
 @dataclass(frozen=True, eq=False, repr=False)

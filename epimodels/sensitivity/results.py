@@ -33,14 +33,21 @@ def labelled(values: np.ndarray, constant: pd.Series, columns: pd.Index) -> pd.D
     return pd.DataFrame(values, constant.index, columns)
 
 
-def one_output(tables: dict[str, pd.DataFrame], output: Hashable | None) -> pd.DataFrame:
-    """Lay one output's rows side by side, as a table with a row per input."""
-    labels = next(iter(tables.values())).index
-    if output is not None and output not in labels:
+def choose_output(labels: pd.Index, output: Hashable | None) -> Hashable:
+    """Return the label of the output asked for, or of the last."""
+    if output is None:
+        return labels[-1]
+    if output not in labels:
         known = labels.tolist()
         listed = repr(known) if len(known) <= 8 else f"{known[0]!r} to {known[-1]!r}"
         raise ValueError(f"There is no output {output!r}. The outputs are {listed}.")
-    row = len(labels) - 1 if output is None else labels.get_loc(output)
+    return output
+
+
+def one_output(tables: dict[str, pd.DataFrame], output: Hashable | None) -> pd.DataFrame:
+    """Lay one output's rows side by side, as a table with a row per input."""
+    labels = next(iter(tables.values())).index
+    row = labels.get_loc(choose_output(labels, output))
     table = pd.DataFrame({name: frame.iloc[row] for name, frame in tables.items()})
     return table.rename_axis(columns=f"{labels.name} {labels[row]}" if len(labels) > 1 else None)
 

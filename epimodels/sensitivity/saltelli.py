@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from epimodels.sensitivity.runs import (
+from .runs import (
     Box,
     Function,
     evaluate,

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epimodels.sensitivity.chunks import run_all
-from epimodels.sensitivity.results import describe, one_output
-from epimodels.sensitivity.runs import (
+from .chunks import run_all
+from .results import describe, one_output
+from .runs import (
     Box,
     Function,
     Ranges,

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epimodels.sensitivity import saltelli
-from epimodels.sensitivity.checkpoint import Checkpoint, Tally
-from epimodels.sensitivity.chunks import in_order, progress_bar
-from epimodels.sensitivity.results import SobolIndices, labelled, share
-from epimodels.sensitivity.runs import (
+from . import saltelli
+from .checkpoint import Checkpoint, Tally
+from .chunks import in_order, progress_bar
+from .results import SobolIndices, labelled, share
+from .runs import (
     Box,
     Function,
     Ranges,
@@ -25,7 +25,7 @@ from epimodels.sensitivity.runs import (
     scale_for,
     whole_number,
 )
-from epimodels.sensitivity.saltelli import REPLICATES, Chunk
+from .saltelli import REPLICATES, Chunk
 
 PROBES = saltelli.Piece(replicate=0, start=0, stop=16)
 RECORDED = ["first", "total", "first_margin", "total_margin"]
