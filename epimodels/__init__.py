@@ -20,6 +20,7 @@ _EXPORTS = {
     "sensitivity": ["sweep", "prcc", "sobol", "efast"],
     "display.style": ["figure", "show"],
     "display.plots": ["plot"],
+    "display.indices": ["plot_indices", "plot_indices_over_time", "plot_convergence", "plot_sweep"],
     "display.tables": ["claims_table"],
     "papers.ledger": ["claims"],
     "course.checks": ["check"],

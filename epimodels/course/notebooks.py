@@ -53,7 +53,7 @@ def run(path: Path) -> NotebookNode:
         resources={"metadata": {"path": str(path.parent)}},
     )
     client.km = client.create_kernel_manager()
-    client.km.kernel_spec_manager.kernel_dirs = []  # type: ignore[attr-defined]
+    client.km.kernel_spec_manager.kernel_dirs = []  # leaves only the kernel of this Python
     try:
         client.execute(env={"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", **os.environ})
     except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:

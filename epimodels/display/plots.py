@@ -8,14 +8,12 @@ from matplotlib.axes import Axes
 from ..model.errors import unknown
 from .style import Picture, colours, dashes, figure, plain, typeset
 
-Table = pd.DataFrame | pd.Series
-
 
 def plot(
-    table: Table,
+    table: pd.DataFrame | pd.Series,
     columns: Iterable[str] | None = None,
     *,
-    observed: Table | None = None,
+    observed: pd.DataFrame | pd.Series | None = None,
     labels: Mapping[str, str] | None = None,
     ylabel: str = "People",
     title: str | None = None,

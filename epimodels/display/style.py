@@ -16,6 +16,7 @@ import matplotlib as mpl
 import matplotlib.dates as mdates
 import numpy as np
 import sympy as sp
+from cycler import cycler
 from IPython.display import display
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -62,7 +63,7 @@ _DASHES: tuple[tuple[float, ...], ...] = (
 _DASH_OF = {"I": 0, "S": 1, "E": 2, "A": 2, "R": 3, "D": 4, "A_D": 5, "Q": 5}
 
 _SETTINGS: Any = {
-    "axes.prop_cycle": mpl.cycler(color=PALETTE),
+    "axes.prop_cycle": cycler(color=PALETTE),
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.edgecolor": "#777777",

@@ -117,7 +117,7 @@ class Model:
         starts on day 30, ``"t@30"`` that switch day itself, and ``"I"`` an initial value.
         """
         found = self.constants
-        days = {}
+        days: dict[str, float] = {}
         for name, steps in self.parameters.items():
             if not isinstance(steps, Steps):
                 continue

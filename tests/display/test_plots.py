@@ -1,0 +1,47 @@
+import matplotlib as mpl
+import pandas as pd
+import pytest
+
+import epimodels as em
+from epimodels.display.style import colours, dashes
+
+
+def test_a_compartment_keeps_its_colour_in_any_company():
+    assert colours(["I"])["I"] == colours(["X", "S", "I"])["I"] == colours(["E->I"])["E->I"]
+
+
+def test_no_two_of_twelve_curves_look_alike():
+    names = em.papers.hanthanan2021.model.compartments
+    assert len({(colours(names)[n], dashes(names)[n]) for n in names}) == 12
+
+
+def test_a_plot_draws_the_table_and_carries_its_alt_text(sir):
+    run, before = em.simulate(sir, 50, start="2020-03-01"), dict(mpl.rcParams)
+    picture = em.plot(run, ["I"], observed=run.iloc[::7], alt="A rising curve.")
+    curve, dots = picture.ax.lines
+    assert curve.get_ydata().tolist() == run["I"].tolist()
+    assert dots.get_color() == curve.get_color()
+    assert (picture.ax.get_xlabel(), picture.ax.get_ylabel()) == ("Date", "People")
+    assert picture._repr_mimebundle_()[1]["image/png"]["alt"] == "A rising curve."
+    assert dict(mpl.rcParams) == before
+
+
+def test_awkward_column_names_are_drawn_as_text(tmp_path):
+    em.plot(pd.DataFrame({r"$\oops$": [1, 2], "a_b_c": [2, 1]})).save(tmp_path / "plot.svg")
+    assert r"$\oops$" in (tmp_path / "plot.svg").read_text()
+
+
+def test_mistakes_are_named(sir):
+    run = em.simulate(sir, 5)
+    with pytest.raises(ValueError, match="Did you mean 'I'"):
+        em.plot(run, ["i"])
+    with pytest.raises(ValueError, match="by date and the other by day"):
+        em.plot(run, observed=em.load_cases("us"))
+    with pytest.raises(ValueError, match="alt text"):
+        em.show(em.figure()[0], "")
+
+
+def test_the_claims_table_keeps_text_as_text():
+    row = dict.fromkeys(["claim", "printed", "computed", "reason"], "<b>")
+    html = em.claims_table(pd.DataFrame([row | {"verdict": "reproduces"}]))._repr_html_()
+    assert html.count("&lt;b&gt;") == 4
