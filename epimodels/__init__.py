@@ -19,6 +19,7 @@ _EXPORTS = {
     "cases": ["load_cases", "read_cases", "oddities", "CaseDataWarning"],
     "sensitivity": ["sweep", "prcc", "sobol", "efast"],
     "display.style": ["figure", "show"],
+    "display.explore": ["explore", "explore_frames", "Frame"],
     "display.plots": ["plot"],
     "display.indices": ["plot_indices", "plot_indices_over_time", "plot_convergence", "plot_sweep"],
     "display.tables": ["claims_table"],

@@ -1,0 +1,78 @@
+// From the sliders' values to a model's curves and readout, as runs.py does in a kernel.
+
+/** Every series by name, and the number of new infections in the whole run. */
+function runSeries(system) {
+  const { model, people } = system;
+  const names = [...model.outputNames, ...model.tallyNames];
+  const columns = names.map(() => new Float64Array(model.days + 1));
+  const state = new Float64Array(people);
+  let infections = 0;
+  simulate(system, model.days, (day, y) => {
+    for (let i = 0; i < people; i++) state[i] = Math.max(y[i], 0);
+    const row = model.outputs(day, state, system.follow(day));
+    model.tallyNames.forEach((_, k) => row.push(day ? y[people + k] : NaN));
+    row.forEach((value, k) => (columns[k][day] = Number.isFinite(value) ? value : NaN));
+    infections += y[y.length - 1];
+  });
+  return [new Map(names.map((name, k) => [name, columns[k]])), infections];
+}
+
+function r0Tile(system, day, start) {
+  const value = reproductionNumber(system.model.generation(day, [], system.enter(day)));
+  const note = system.model.r0Changes ? `at the rates of ${when(start, day)}` : "cases from one case";
+  return [Number.isFinite(value) ? value.toFixed(2) : number(value), note];
+}
+
+function peakTile(values, start) {
+  const peak = values.reduce((most, value) => (value > most ? value : most), -Infinity);
+  const day = values.indexOf(peak);
+  if (day < 0) return [number(NaN), ""];
+  return [number(peak), day === values.length - 1 ? "still rising" : `on ${when(start, day)}`];
+}
+
+function finalSizeTile({ model, start: initial, jumps }, infections, start) {
+  const added = [
+    ...initial.map((amount, target) => ({ amount, target })),
+    ...jumps.filter(({ day, amount }) => day <= model.days && amount > 0),
+  ];
+  const total = (groups) => groups.reduce((sum, { amount }) => sum + amount, 0);
+  const everyone = total(added);
+  const count = infections + total(added.filter(({ target }) => model.infected[target]));
+  const what = model.repeats ? "infections" : "ever infected";
+  const share = model.hasShare && everyone ? `${number((100 * count) / everyone, 3)}% ` : "";
+  return [number(count), `${share}${what} by ${when(start, model.days)}`];
+}
+
+function runScene(model, { start, curves }, constants) {
+  const system = new System(model, constants);
+  const [series, infections] = runSeries(system);
+  const tiles = model.r0Days(0, [], system.p).map((day) => r0Tile(system, day, start));
+  if (model.peak) tiles.push(peakTile(series.get(model.peak), start));
+  if (model.tallies.at(-1).length) tiles.push(finalSizeTile(system, infections, start));
+  for (const name of model.final) {
+    tiles.push([number(series.get(name).at(-1)), `on ${when(start, model.days)}`]);
+  }
+  const days = [...Array(model.days + 1).keys()];
+  const marks = [...new Set(system.switches.flat())].filter((day) => day > 0);
+  return {
+    lines: Object.fromEntries(curves.map(({ name }) => [name, [days, series.get(name)]])),
+    readout: tiles.map((tile, k) => [model.titles[k], ...tile]),
+    marks: marks.length <= model.mostMarks ? marks : [],
+  };
+}
+
+/** The function that gives the scene for a list of the sliders' values. */
+function modelScenes(model, view) {
+  const blank = { lines: {}, bands: {}, marks: [], error: "" };
+  return (values) => {
+    const constants = [...model.constants];
+    model.slots.forEach((slot, k) => (constants[slot] = values[k]));
+    try {
+      return { ...blank, ...runScene(model, view, constants) };
+    } catch (error) {
+      if (!(error instanceof RunError)) throw error;
+      const readout = model.titles.map((title) => [title, "–", ""]);
+      return { ...blank, readout, error: error.message };
+    }
+  };
+}

@@ -1,0 +1,186 @@
+"""`explore`: sliders for any model."""
+
+import datetime
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...model import Model, ModelError
+from ...model.errors import finite, quoted, unknown, whole_days
+from ...simulation.adaptive import Date, day_index
+from .page import page
+from .program import program
+from .runs import Runs
+from .sliders import model_sliders
+from .text import formula
+from .view import Array, View, as_series, legend
+from .widgets import Explorer
+
+Names = str | Iterable[str]
+MOST_CURVES = 6  # compartments drawn at first; a larger model starts with its infected ones
+SCRIPTS = ("matrices.js", "integrate.js", "simulate.js", "model.js")
+
+
+class ModelExplorer(Explorer):
+    """The result of `explore`."""
+
+    def __init__(self, view: View, runs: Runs) -> None:
+        self._declared = runs.model
+        html = page(view, f"modelScenes({program(runs)}, view)", SCRIPTS)
+        super().__init__(view, runs.scene, html)
+
+    @property
+    def model(self) -> Model:
+        """The model with the values that the sliders now have."""
+        return self._declared.with_values(self.values)
+
+
+def explore(
+    model: Model,
+    days: int,
+    ranges: Mapping[str, tuple[float, float]] | None = None,
+    *,
+    curves: Names | None = None,
+    also: Names | None = None,
+    observed: pd.DataFrame | pd.Series | None = None,
+    start: Date | None = None,
+    log: bool = False,
+    ylabel: str | None = None,
+    labels: Mapping[str, str] | None = None,
+    peak: str | None = None,
+    final: Names = (),
+    r0_day: float | Iterable[float] | None = None,
+    **more: tuple[float, float],
+) -> ModelExplorer:
+    """Sliders for a model, with its curves, R0, peak and final size.
+
+    A notebook shows ipywidgets. A built page shows the same controls, and solves the model in
+    the browser. The final size counts those infected on day 0, those who arrive infected, and
+    every new infection up to the last day. A model with no R0 has none in its readout.
+
+    Parameters
+    ----------
+    ranges, **more
+        A pair (low, high) for each slider, as ``beta=(0, 1)``. The dictionary takes any name in
+        ``model.values``: a stage such as ``"beta@30"``, a switch day such as ``"t@30"``, or a
+        compartment for its initial value. A `Steps` parameter gets a slider a stage. With no
+        ranges, the first eight parameters run from 0 to about three times their values.
+    curves
+        What to draw at first: compartments, expressions such as ``"I/N"``, or daily flow
+        totals such as ``"S->E"``.
+    also
+        Curves that the legend offers, unticked. By default, the other compartments.
+    observed
+        Data to draw as dots, indexed by day or by date, with columns named as curves.
+    start
+        The date of day 0.
+    log
+        Start on a logarithmic scale.
+    ylabel
+        The title of the vertical axis.
+    labels
+        Words for sliders and curves, besides the model's own.
+    peak
+        The curve whose highest daily value is shown. By default, everyone infected.
+    final
+        Curves whose values on the last day are shown too.
+    r0_day
+        The day, or days, whose parameters R0 uses. Where they change, the default is day 0,
+        the start of each stage that has a slider, and the last stage.
+
+    Returns
+    -------
+    ModelExplorer
+        A widget. Its ``values`` and ``model`` follow its ``sliders``.
+
+    Examples
+    --------
+    >>> import epimodels as em
+    >>> decay = em.Model([em.Flow("I", "R", "k*I")], parameters={"k": 0.1}, initial={"I": 9})
+    >>> explorer = em.explore(decay, 30, k=(0, 1))
+    >>> explorer.sliders["k"].value = 0.5
+    >>> explorer.model.parameters
+    {'k': 0.5}
+    """
+    if not isinstance(model, Model):
+        raise ModelError(f"explore takes a Model, not a {type(model).__name__}.")
+    if (days := whole_days(days)) < 1:
+        raise ModelError("days must be at least 1.")
+    first = None if start is None else day_index(days, start)[0].date()
+    words = {name: str(text) for name, text in {**model.labels, **_named(labels, "labels")}.items()}
+    sliders = model_sliders(model, days, _named(ranges, "ranges") | more, words)
+    dots = _observations(observed, days, first)
+    shown, offered = _curves(model, curves, also, list(dots))
+    peak = " + ".join(model.infected) or None if peak is None else peak
+    final = _listed(final, "final")
+    for name in [*offered, *final, *([] if peak is None else [peak])]:
+        _check_curve(model, name)
+    entries = {name: (formula(name), _words(model, name, words)) for name in offered}
+    keys, ylabel = legend(entries, shown, offered, dots), ylabel or _unit(model, shown)
+    view = View(sliders, keys, dots, (0, days), first, str(ylabel), bool(log))
+    free = [slider.name for slider in sliders]
+    return ModelExplorer(view, Runs(model, days, free, offered, peak, final, _days(r0_day), first))
+
+
+def _named(items: Any, what: str) -> dict[str, Any]:
+    if items is not None and not isinstance(items, Mapping):
+        raise ModelError(f"{what} must be a dictionary by name, not {quoted(items)}.")
+    return dict(items or {})
+
+
+def _listed(names: Any, what: str) -> list[str]:
+    listed = list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
+    if not all(isinstance(name, str) for name in listed):
+        raise ModelError(f"{what} must be a list of names, not {quoted(names)}.")
+    return listed
+
+
+def _days(r0_day: Any) -> list[float] | None:
+    if r0_day is None:
+        return None
+    days = [finite(day, "r0_day") for day in (r0_day if np.ndim(r0_day) else [r0_day])]
+    if any(day < 0 for day in days):
+        raise ModelError(f"r0_day must be 0 or later, not {min(days):g}.")
+    return days
+
+
+def _observations(observed: object, days: int, start: datetime.date | None) -> dict[str, Array]:
+    """The points that fall within the run."""
+    found = {
+        name: rows[:, (rows[0] >= 0) & (rows[0] <= days) & np.isfinite(rows[1])]
+        for name, rows in as_series(observed, start, "observed").items()
+    }
+    if found and not any(rows.size for rows in found.values()):
+        raise ModelError(f"No observation falls on days 0 to {days}. Check the index and start.")
+    return found
+
+
+def _curves(
+    model: Model, curves: Names | None, also: Names | None, observed: list[str]
+) -> tuple[list[str], list[str]]:
+    """The curves that are drawn at first, and all that the legend offers."""
+    few = len(model.compartments) <= MOST_CURVES or not model.infected
+    shown = observed or list(model.compartments if few else model.infected)
+    shown = shown if curves is None else _listed(curves, "curves")
+    others = model.compartments if also is None else _listed(also, "also")
+    return shown, list(dict.fromkeys([*shown, *observed, *others]))
+
+
+def _check_curve(model: Model, name: str) -> None:
+    if isinstance(name, str) and "->" in name:
+        if name not in model.flow_names:
+            raise ModelError(f"Among the curves: {unknown(name, model.flow_names, 'flow')}")
+    else:
+        model.expression(name)
+
+
+def _words(model: Model, name: str, words: Mapping[str, str]) -> str:
+    return words.get(name, "each day" if name in model.flow_names else "")
+
+
+def _unit(model: Model, shown: list[str]) -> str:
+    shares = np.isclose(sum(model.values[name] for name in model.compartments), 1, atol=0.01)
+    unit = "Share of the population" if shares else "People"
+    return f"{unit} a day" if shown and set(shown) <= set(model.flow_names) else unit

@@ -1,0 +1,79 @@
+"""Write a model as JavaScript for assets/model.js. Names become numbered slots."""
+
+from collections.abc import Iterable
+
+import sympy as sp
+from sympy.printing.jscode import JavascriptCodePrinter
+
+from ...model.system import TIME, System
+from .page import as_script
+from .runs import MOST_MARKS, Runs
+
+
+class _Printer(JavascriptCodePrinter):
+    def __init__(self, system: System) -> None:
+        super().__init__({"strict": True})
+        self.slots = {TIME: "t"}
+        self.slots |= {symbol: f"y[{i}]" for i, symbol in enumerate(system.states)}
+        self.slots |= {symbol: f"p[{i}]" for i, symbol in enumerate(system.parameters)}
+
+    def _print_Symbol(self, symbol: sp.Symbol) -> str:
+        return self.slots[symbol]
+
+    def _print_Float(self, number: sp.Float) -> str:
+        return repr(float(number))
+
+    def function(self, expression: sp.Expr) -> str:
+        return f"(t, y, p) => {self.doprint(expression)}"
+
+    def listing(self, expressions: Iterable[sp.Expr]) -> str:
+        return f"(t, y, p) => [{', '.join(map(self.doprint, expressions))}]"
+
+
+def program(runs: Runs) -> str:
+    """An object literal: the model's facts, and its expressions as functions of (t, y, p)."""
+    lifted, system = runs.solver.model, runs.solver.system
+    code = _Printer(system)
+    rates = "".join(f"out[{i}] = {code.doprint(rate)};\n" for i, rate in enumerate(system.rates))
+    stepped = [
+        f"{{name: {as_script(s.symbol.name)}, days: {code.listing(s.days)}, "
+        f"pieces: [{', '.join(map(code.function, s.values))}], "
+        f"timed: {as_script([value.has(TIME) for value in s.values])}}}"
+        for s in system.stepped
+    ]
+    flows = [name for name in runs.wanted if name in lifted.flow_names]
+    outputs = [name for name in runs.wanted if name not in flows]
+    functions = {
+        "rates": f"(t, y, p, out) => {{\n{rates}}}",
+        "initial": code.listing(system.initial),
+        "impulseDays": code.listing(day for day, _, _ in system.impulses),
+        "impulseAmounts": code.listing(amount for _, _, amount in system.impulses),
+        "stepped": f"[{', '.join(stepped)}]",
+        "outputs": code.listing(runs.model.expression(name) for name in outputs),
+        "generation": code.listing(runs.generation),
+        "r0Days": code.listing(runs.r0_days),
+    }
+    facts = {
+        "days": runs.days,
+        "constants": runs.solver.constants(),
+        "slots": runs.solver.slots,
+        "compartments": lifted.compartments,
+        "infected": [name in lifted.infected for name in lifted.compartments],
+        "flowNames": lifted.flow_names,
+        "ends": [[-1 if end is None else end for end in ends] for ends in system.ends],
+        "impulseTargets": [index for _, index, _ in system.impulses],
+        "timed": any(rate.has(TIME) for rate in system.rates),
+        "clip": runs.solver._clip,
+        "outputNames": outputs,
+        "tallyNames": flows,
+        "tallies": [[lifted.flow_names.index(name)] for name in flows] + [runs.infections],
+        "peak": runs.peak,
+        "final": runs.final,
+        "titles": runs.titles,
+        "r0Changes": runs.r0_changes,
+        "repeats": runs.repeats,
+        "hasShare": runs.has_share,
+        "mostMarks": MOST_MARKS,
+    }
+    body = "".join(f"{name}: {text},\n" for name, text in functions.items())
+    return f"{{\n{body}...{as_script(facts)}}}"
