@@ -1,7 +1,5 @@
 """Send work out in chunks, here or to a Dask cluster, and take the answers in a fixed order."""
 
-import html
-import sys
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from contextlib import closing
@@ -10,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..progress import progress_bar
 from .runs import (
     Box,
     Function,
@@ -19,48 +18,7 @@ from .runs import (
     refuse_other_outputs,
 )
 
-QUIET_SECONDS = 3.0  # a job shorter than this shows no progress bar
 RUNS_PER_CALL = 16_384
-
-
-class _NotebookLine:
-    """A file for tqdm that redraws one line of HTML, so that a cell's text output stays clean."""
-
-    encoding = "utf-8"
-
-    def __init__(self) -> None:
-        self.handle: Any = None
-
-    def write(self, text: str) -> None:
-        from IPython.display import display
-
-        line = text.strip()
-        content = {"text/html": f"<pre>{html.escape(line)}</pre>" if line else ""}
-        if self.handle is not None:
-            self.handle.update(content, raw=True)
-        elif line:
-            self.handle = display(content, raw=True, display_id=True)
-
-    def flush(self) -> None:
-        """Do nothing: each line is sent as it is written."""
-
-
-def progress_bar(runs: int, wanted: bool, done: int = 0) -> Any:
-    """Return a tqdm bar that appears only on a long job, and clears itself at the end."""
-    from tqdm import tqdm
-
-    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    return tqdm(
-        total=runs,
-        initial=done,
-        unit=" runs",
-        unit_scale=True,
-        file=_NotebookLine() if hasattr(shell, "kernel") else None,
-        delay=QUIET_SECONDS,
-        mininterval=QUIET_SECONDS / 6,
-        leave=False,
-        disable=not wanted,
-    )
 
 
 def in_order(job: Callable, tasks: Iterable, client: Any = None) -> Generator[Any, None, None]:

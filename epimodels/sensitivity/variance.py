@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..progress import progress_bar
 from . import saltelli
 from .checkpoint import Checkpoint, Tally
-from .chunks import in_order, progress_bar
+from .chunks import in_order
 from .results import SobolIndices, labelled, share
 from .runs import (
     Box,

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from epimodels.sensitivity import chunks, efast, prcc, sobol, sweep
+from epimodels import progress
+from epimodels.sensitivity import efast, prcc, sobol, sweep
 
 RANGES = {"a": (0, 1), "b": (1, 2)}
 MAIN_TABLE = {sobol: "total", efast: "total", prcc: "partial", sweep: "swing"}
@@ -164,9 +165,9 @@ def test_table_and_repr(method):
 
 
 def test_progress_shows_only_on_a_long_job(table, capsys, monkeypatch):
-    monkeypatch.setattr(chunks, "QUIET_SECONDS", 600)
+    monkeypatch.setattr(progress, "QUIET_SECONDS", 600)
     table(smooth)
-    monkeypatch.setattr(chunks, "QUIET_SECONDS", 0)
+    monkeypatch.setattr(progress, "QUIET_SECONDS", 0)
     table(smooth, progress=False)
     assert capsys.readouterr() == ("", "")
     table(smooth)
@@ -178,8 +179,8 @@ def test_progress_in_a_notebook_is_html_that_clears_itself():
     from nbclient import NotebookClient
 
     code = """
-from epimodels.sensitivity import chunks, sweep
-chunks.QUIET_SECONDS = 0
+from epimodels import progress, sweep
+progress.QUIET_SECONDS = 0
 result = sweep(lambda x: x.a, {"a": (0, 1)})
 """
     notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)])

@@ -15,7 +15,7 @@ import pandas as pd
 
 from ...model import Model, ModelError
 from ...model.errors import MAX_DAYS, finite, quoted, whole_days
-from ...sensitivity.chunks import progress_bar
+from ...progress import progress_bar
 from ..solver import Array
 from .audit import Audit
 from .ladder import Ladder
