@@ -1,5 +1,34 @@
 """Sun, Long and Liu (2022): six compartments and five stages for the United States."""
 
-from .declaration import POPULATION, RATES, STAGES, START, model, printed_model
+from .declaration import POPULATION, PRINTED_R0, RATES, STAGES, START, model, printed_model
+from .scenarios import (
+    STRATEGIES,
+    SWEEPS,
+    controlled_model,
+    last_stage,
+    long_run,
+    sweep_changes,
+    sweep_runs,
+)
+from .scores import accuracy, correlation, objective, observed
 
-__all__ = ["POPULATION", "RATES", "STAGES", "START", "model", "printed_model"]
+__all__ = [
+    "POPULATION",
+    "PRINTED_R0",
+    "RATES",
+    "STAGES",
+    "START",
+    "STRATEGIES",
+    "SWEEPS",
+    "accuracy",
+    "controlled_model",
+    "correlation",
+    "last_stage",
+    "long_run",
+    "model",
+    "objective",
+    "observed",
+    "printed_model",
+    "sweep_changes",
+    "sweep_runs",
+]
