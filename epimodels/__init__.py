@@ -21,6 +21,7 @@ _EXPORTS = {
     "display.style": ["figure", "show"],
     "display.explore": ["explore", "explore_frames", "Frame"],
     "display.plots": ["plot"],
+    "display.diagram": ["diagram"],
     "display.indices": ["plot_indices", "plot_indices_over_time", "plot_convergence", "plot_sweep"],
     "display.tables": ["claims_table"],
     "papers.ledger": ["claims"],
