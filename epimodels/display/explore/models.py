@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Iterable, Mapping
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -106,22 +107,30 @@ def explore(
     """
     if not isinstance(model, Model):
         raise ModelError(f"explore takes a Model, not a {type(model).__name__}.")
+    _refuse_ranges(start=start, log=log, peak=peak, final=final, ylabel=ylabel)
     if (days := whole_days(days)) < 1:
         raise ModelError("days must be at least 1.")
     first = None if start is None else day_index(days, start)[0].date()
-    words = {name: str(text) for name, text in {**model.labels, **_named(labels, "labels")}.items()}
-    sliders = model_sliders(model, days, _named(ranges, "ranges") | more, words)
-    dots = _observations(observed, days, first)
+    dots = _observations(model, observed, days, first)
     shown, offered = _curves(model, curves, also, list(dots))
-    peak = " + ".join(model.infected) or None if peak is None else peak
+    peak = (" + ".join(model.infected) or None) if peak is None else peak
     final = _listed(final, "final")
     for name in [*offered, *final, *([] if peak is None else [peak])]:
         _check_curve(model, name)
-    entries = {name: (formula(name), _words(model, name, words)) for name in offered}
+    words = _words(model, _named(labels, "labels"), [*offered, *final, *filter(None, [peak])])
+    sliders = model_sliders(model, days, _named(ranges, "ranges") | more, words)
+    entries = {name: (formula(name), words.get(name, "")) for name in offered}
     keys, ylabel = legend(entries, shown, offered, dots), ylabel or _unit(model, shown)
     view = View(sliders, keys, dots, (0, days), first, str(ylabel), bool(log))
     free = [slider.name for slider in sliders]
     return ModelExplorer(view, Runs(model, days, free, offered, peak, final, _days(r0_day), first))
+
+
+def _refuse_ranges(**options: object) -> None:
+    """A range for a parameter that shares an option's name would be taken as that option."""
+    for name, value in options.items():
+        if isinstance(value, tuple | list) and any(isinstance(end, Real) for end in value):
+            raise ModelError(f"{name} is an option. For a slider, pass {{{name!r}: (low, high)}}.")
 
 
 def _named(items: Any, what: str) -> dict[str, Any]:
@@ -146,12 +155,21 @@ def _days(r0_day: Any) -> list[float] | None:
     return days
 
 
-def _observations(observed: object, days: int, start: datetime.date | None) -> dict[str, Array]:
+def _observations(
+    model: Model, observed: object, days: int, start: datetime.date | None
+) -> dict[str, Array]:
     """The points that fall within the run."""
     found = {
         name: rows[:, (rows[0] >= 0) & (rows[0] <= days) & np.isfinite(rows[1])]
         for name, rows in as_series(observed, start, "observed").items()
     }
+    for name in found:
+        try:
+            _check_curve(model, name)
+        except ModelError as error:
+            raise ModelError(
+                f"observed has a column {quoted(name)} that names no curve. {error}"
+            ) from None
     if found and not any(rows.size for rows in found.values()):
         raise ModelError(f"No observation falls on days 0 to {days}. Check the index and start.")
     return found
@@ -176,8 +194,13 @@ def _check_curve(model: Model, name: str) -> None:
         model.expression(name)
 
 
-def _words(model: Model, name: str, words: Mapping[str, str]) -> str:
-    return words.get(name, "each day" if name in model.flow_names else "")
+def _words(model: Model, labels: Mapping[str, object], curves: list[str]) -> dict[str, str]:
+    known = {**model.parameters, **model.values, **model.definitions, **dict.fromkeys(curves)}
+    for name in labels:
+        if name not in known and name not in model.flow_names:
+            raise ModelError(f"In labels: {unknown(name, known)}")
+    words = dict.fromkeys(model.flow_names, "each day") | dict(model.labels)
+    return words | {name: str(text) for name, text in labels.items()}
 
 
 def _unit(model: Model, shown: list[str]) -> str:

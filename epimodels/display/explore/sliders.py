@@ -17,7 +17,8 @@ MOST_CHOSEN = 8  # sliders, when the caller names none
 
 def bounds(pair: Any, what: str) -> tuple[float, float]:
     """A pair (low, high), checked."""
-    if not isinstance(pair, tuple | list | np.ndarray) or np.shape(pair) != (2,):
+    pair = pair.tolist() if isinstance(pair, np.ndarray) else pair
+    if not isinstance(pair, tuple | list) or len(pair) != 2:
         raise ModelError(f"{what} must be a pair (low, high), not {quoted(pair)}.")
     low, high = (finite(end, f"{what}: each end") for end in pair)
     if not 1e-300 < high - low < 1e300:
