@@ -1,0 +1,83 @@
+"""Fit any declared model to observations, by least squares."""
+
+import pandas as pd
+
+from ..model import Model
+from ..simulation.adaptive import Date
+from ..simulation.solver import Solver
+from .losses import make_loss
+from .observations import Predictor, read_observations
+from .problem import RTOL, Free, Problem, read_unknowns
+from .result import Fit
+from .search import search
+
+
+def fit(
+    model: Model,
+    observed: pd.DataFrame | pd.Series,
+    free: Free,
+    *,
+    loss: str = "plain",
+    start: Date | None = None,
+    starts: int | None = None,
+    seed: int = 0,
+    progress: bool = True,
+) -> Fit:
+    """Find the values, within bounds, that bring a model closest to the observations.
+
+    The model is compiled once, and scipy's trust-region least squares goes downhill from the
+    model's own values. Print the result: it says if an estimate sits on a bound, if the search
+    did not converge, and which values the data cannot determine.
+
+    Parameters
+    ----------
+    observed
+        A table indexed by day or by date. Missing days may be absent or NaN. Each column is
+        named for what it measures: a compartment or expression (``"I + Q"``), a flow's daily
+        total (``"S->E"``), a flow's running total (``"total(S->E)"``), or the rise of an
+        expression since the day before (``"daily(D)"``).
+    free
+        Bounds ``(low, high)`` for each unknown: a parameter (``"beta"``), one stage of it
+        (``"beta@30"``), a switch day (``"t@30"``) or an initial value (``"I"``). The name of a
+        parameter that changes in steps frees each stage. Positive bounds that span a factor of
+        100 or more are searched on a log scale.
+    loss
+        The residual whose squares are summed, for an observation y and a prediction m:
+
+        - ``"plain"``: y - m. The largest numbers decide the fit.
+        - ``"scaled"``: y - m over the mean of the series, so that each series counts alike.
+        - ``"relative"``: (y - m)/y. A zero is given the weight of the smallest other value.
+        - ``"log"``: log y - log m. If a series has zeros, half its smallest other value is
+          added to both.
+        - ``"poisson"``: the signed root of 2(m - y + y log(y/m)). This gives the maximum
+          likelihood for daily counts.
+    start
+        The date of day 0. For a table indexed by date, the default is its first row.
+    starts
+        How many descents to make: one from the model's values, and the rest from the most
+        promising points of a Latin hypercube. By default there is one, and six more if it ends
+        badly or the model's values are out of bounds. Unless `starts` is 1, a free switch day
+        adds six, spread over its range.
+    seed
+        Fixes the random starts.
+    progress
+        Show a progress bar on a long job.
+
+    Examples
+    --------
+    >>> import epimodels as em
+    >>> decay = em.Model([em.Flow("I", "R", "gamma*I")], parameters={"gamma": 1}, initial={"I": 80})
+    >>> seen = pd.DataFrame({"I": [41, 19, 11, 5]}, index=[7, 14, 21, 28])
+    >>> em.fit(decay, seen, free={"gamma": (0, 2)})
+    Fit to 4 observations, plain loss. RMSE: 0.837 in I.
+     name estimate bounds
+    gamma   0.0981 0 to 2
+    """
+    unknowns = read_unknowns(model, free)
+    observations = read_observations(model, observed, start)
+    columns = list(observations.table)
+    solver = Solver(model, unknowns.names, flows=any("->" in c for c in columns), rtol=RTOL)
+    problem = Problem(
+        model, Predictor(solver, columns), observations, unknowns, make_loss(loss, observations)
+    )
+    return Fit(problem, search(problem, starts, seed, progress))

@@ -1,0 +1,174 @@
+"""A table of observations, checked, and what a model predicts for each of its entries."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ..model import Model, ModelError
+from ..model.errors import MAX_DAYS, quoted, unknown
+from ..simulation.adaptive import Date, day_index
+from ..simulation.solver import Array, Output, Solver
+
+ONE_DAY = pd.Timedelta(days=1)
+_WRAPPED = re.compile(r"\s*(daily|total)\s*\((.*)\)\s*", re.DOTALL)
+
+
+def meaning(column: str) -> tuple[str, bool]:
+    """The flow or expression behind a column's name, and whether its daily rise is meant."""
+    wrapped = _WRAPPED.fullmatch(column)
+    text = wrapped[2] if wrapped else column
+    if "->" in text:
+        text = re.sub(r"\s*->\s*", "->", text.strip())
+    return text, wrapped[1] == "daily" if wrapped else "->" in text
+
+
+@dataclass(frozen=True)
+class Observations:
+    """Days by series, with NaN where nothing was seen. `start` is the date of day 0, if any."""
+
+    table: pd.DataFrame
+    start: pd.Timestamp | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def days(self) -> Array:
+        return self.table.index.to_numpy(float)
+
+    @property
+    def seen(self) -> NDArray[np.bool_]:
+        return self.table.notna().to_numpy()
+
+    @property
+    def values(self) -> Array:
+        """The observations in one row, day by day. Residuals come in the same order."""
+        return self.table.to_numpy()[self.seen]
+
+    @property
+    def series(self) -> NDArray[np.intp]:
+        """The column that each of `values` is in."""
+        return np.nonzero(self.seen)[1]
+
+    def between(self, begin: float, end: float) -> "Observations":
+        """The rows after `begin` and up to `end`. Day 0 belongs to the stage that it begins."""
+        rows = self.table[((self.days > begin) | (begin == 0)) & (self.days <= end)]
+        return replace(self, table=rows, notes=self.notes if begin == 0 else ())
+
+    def labelled(self, grid: Array, days: Array | None = None) -> pd.DataFrame:
+        """An array of days by series as a table, by date if the observations came by date."""
+        index = self.table.index if days is None else pd.Index(days, name="day")
+        if self.start is not None:
+            index = pd.DatetimeIndex(self.start + pd.to_timedelta(index, unit="D"), name="date")
+        return pd.DataFrame(grid, index=index, columns=self.table.columns)
+
+    def spread(self, values: Array) -> pd.DataFrame:
+        """A number for each observation, laid out like the observations."""
+        grid = np.full(self.table.shape, np.nan)
+        grid[self.seen] = values
+        return self.labelled(grid)
+
+
+def read_observations(model: Model, observed: object, start: Date | None) -> Observations:
+    """Check a user's table against a model, and index it by day."""
+    if isinstance(observed, pd.Series | dict):
+        observed = pd.DataFrame(observed)
+    if not isinstance(observed, pd.DataFrame):
+        raise ValueError(f"observed must be a DataFrame, not a {type(observed).__name__}.")
+    if observed.empty:
+        raise ValueError("observed holds no observations.")
+    if observed.columns.has_duplicates:
+        twice = observed.columns[observed.columns.duplicated()][0]
+        raise ValueError(f"observed has the column {quoted(twice)} twice.")
+    days, first = _days(observed.index, start)
+    table = pd.DataFrame({c: _numbers(model, c, observed[c]) for c in observed}, index=days)
+    notes = []
+    for column in table:
+        if meaning(column)[1] and (table[column][days < 1].fillna(0) != 0).any():
+            notes.append(f"Day 0 of {column} is left out: the model has no day before it.")
+        if meaning(column)[1]:
+            table.loc[days < 1, column] = np.nan
+        if table[column].isna().all():
+            raise ValueError(f"The column {column!r} of observed holds nothing to fit.")
+    return Observations(table.dropna(how="all").sort_index(), first, tuple(notes))
+
+
+def _days(index: pd.Index, start: Date | None) -> tuple[pd.Index, pd.Timestamp | None]:
+    first = None if start is None else day_index(0, start)[0]
+    if index.hasnans:
+        raise ValueError("A row of observed has no day or date.")
+    if isinstance(index, pd.PeriodIndex):
+        index = index.to_timestamp(how="end")
+    if index.inferred_type in ("date", "datetime", "datetime64"):
+        dates = pd.DatetimeIndex(index).tz_localize(None).normalize()
+        first = dates.min() if first is None else first.tz_localize(None).normalize()
+        days = pd.Index((dates - first).days, name="day")
+    elif index.inferred_type in ("integer", "floating", "mixed-integer-float"):
+        days = pd.Index(pd.to_numeric(index.to_numpy()), name="day")
+    else:
+        raise ValueError(
+            f"observed must be indexed by day or by date, but a row is called {quoted(index[0])}. "
+            "pandas.to_datetime turns text into dates."
+        )
+    if days.has_duplicates:
+        raise ValueError(f"observed has {index[days.duplicated()][0]} twice in its index.")
+    if days.min() < 0:
+        raise ValueError(f"observed has a row, {index[days.argmin()]}, before the model's day 0.")
+    if days.max() > MAX_DAYS:
+        raise ValueError(f"observed runs to day {days.max()}; the limit is {MAX_DAYS:,}.")
+    return days, first
+
+
+def _numbers(model: Model, name: object, column: pd.Series) -> Array:
+    """A column as floats, once its name is known to mean something in the model."""
+    try:
+        text = meaning(name)[0] if isinstance(name, str) else name
+        if not isinstance(text, str) or "->" not in text:
+            model.expression(text)  # type: ignore[arg-type]
+        elif text not in model.flow_names:
+            raise ModelError(unknown(text, model.flow_names, "flow"))
+    except ModelError as error:
+        raise ModelError(
+            f"The column {quoted(name)} of observed must be named for what it measures: a "
+            f"compartment, an expression, a flow, daily(expression) or total(flow). {error}"
+        ) from None
+    numbers = pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan)
+    bad = column.notna().to_numpy() & (~np.isfinite(numbers) | (column.dtype.kind in "mM"))
+    if bad.any():
+        raise ValueError(
+            f"The column {name!r} of observed holds {quoted(column[bad].tolist()[0])} at "
+            f"{column.index[bad][0]}, which is no finite number. Use NaN for a missing day."
+        )
+    return numbers
+
+
+class Predictor:
+    """A model compiled once, which gives every observed series on any days."""
+
+    def __init__(self, solver: Solver, columns: list[str]) -> None:
+        self.solver = solver
+        self._series = [(self._output(text), daily) for text, daily in map(meaning, columns)]
+
+    def _output(self, text: str) -> Output:
+        if text not in self.solver.columns:
+            return self.solver.output(text)
+        place = self.solver.columns.index(text)
+        return lambda times, states, values: states[:, place]
+
+    def on(self, days: Array) -> Callable[[Array], Array]:
+        """A function from the free values to an array of `days` by series."""
+        eves = np.maximum(days - 1, 0) if any(daily for _, daily in self._series) else days
+        times = np.union1d(days, eves)
+        now, before = np.searchsorted(times, days), np.searchsorted(times, eves)
+
+        def predict(values: Array) -> Array:
+            states = self.solver.solve(times, values)
+            grid = np.empty((len(days), len(self._series)))
+            for place, (output, daily) in enumerate(self._series):
+                series = output(times, states, values)
+                grid[:, place] = series[now] - series[before] if daily else series[now]
+            return grid
+
+        return predict

@@ -1,0 +1,387 @@
+"""The result of a fit: its values, what is wrong with them, and how sure they are."""
+
+import textwrap
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property
+from html import escape
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..model import Model
+from ..model.errors import quoted, unknown
+from ..progress import progress_bar
+from ..simulation.solver import Array
+from . import intervals
+from .diagnosis import Diagnosis, diagnose
+from .problem import Descent, Problem
+from .search import flat_loss
+
+Derived = Mapping[str, str | Callable[[Model], float]]
+UNSURE = "not determined"
+
+
+def rounded(value: float, digits: int = 3) -> str:
+    """A number to a few significant digits: 0.3, 1,230 or 2.5e-08."""
+    value = float(f"{value:.{digits}g}") + 0.0
+    return f"{value:,.0f}" if 1000 <= abs(value) < 1e12 else f"{value:g}"
+
+
+def listed(names: Sequence[str]) -> str:
+    """Names as a phrase: "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+class Report:
+    """Prints as a title, a table of text and some notes, in a terminal or on a page."""
+
+    def _report(self) -> tuple[str, pd.DataFrame, list[str]]:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        title, table, notes = self._report()
+        rows = [row.rstrip() for row in table.to_string(index=False).splitlines()]
+        wrapped = [textwrap.fill(f"- {note}", 79, subsequent_indent="  ") for note in notes]
+        return "\n".join([textwrap.fill(title, 79), *rows, *wrapped])
+
+    def _repr_html_(self) -> str:
+        title, table, notes = self._report()
+        items = "".join(f"<li>{escape(note)}</li>" for note in notes)
+        return (
+            f'<div class="em-fit tex2jax_ignore mathjax_ignore"><p>{escape(title)}</p>'
+            f"{table.to_html(index=False, border=0)}{f'<ul>{items}</ul>' if items else ''}</div>"
+        )
+
+
+class Fit(Report):
+    """What `fit` returns. It prints as a table, with a note on anything that is amiss.
+
+    The table gives three digits, and none for a value that the data do not determine: such a
+    value is an accident of the search. `values` holds every number in full.
+
+    Attributes
+    ----------
+    loss : float
+        The sum of the squared residuals. For the Poisson loss, that is the deviance.
+    converged : bool
+        Whether the best descent came to rest before it ran out of steps.
+    """
+
+    def __init__(self, problem: Problem, descents: Sequence[Descent]) -> None:
+        self._problem, self._descents, self._best = problem, descents, descents[0]
+        self._names = problem.unknowns.names
+        self._curves: dict[tuple[int, float], pd.DataFrame] = {}
+        self.loss, self.converged = self._best.loss, bool(self._best.converged)
+
+    @cached_property
+    def _diagnosis(self) -> Diagnosis:
+        return diagnose(self._problem, self._best.values)
+
+    @cached_property
+    def _predicted(self) -> Array:
+        return self._problem.predict(self._best.values)
+
+    @property
+    def _exact(self) -> bool:
+        """Whether all that is left of the residuals is the solver's own error."""
+        data = self._problem.loss.data
+        return bool(np.abs(data - self._predicted).max() <= 1e-6 * np.abs(data).max())
+
+    def _chosen(self, mask: Iterable[bool]) -> list[str]:
+        return [name for name, chosen in zip(self._names, mask, strict=True) if chosen]
+
+    @property
+    def values(self) -> dict[str, float]:
+        """The estimates, under the names that they have in the model that was given."""
+        return self._problem.unknowns.named(self._best.values)
+
+    @cached_property
+    def model(self) -> Model:
+        """The model with the estimates in place."""
+        return self._problem.model.with_values(self.values)
+
+    @property
+    def at_bounds(self) -> list[str]:
+        """The names whose estimates lie on a bound."""
+        return self._chosen(self._diagnosis.at_low | self._diagnosis.at_high)
+
+    @property
+    def inseparable(self) -> list[tuple[str, ...]]:
+        """Groups of names in which a change of one can be made up for by the others."""
+        return [tuple(self._names[place] for place in group) for group in self._diagnosis.groups]
+
+    @property
+    def undetermined(self) -> list[str]:
+        """The names that are inseparable, have no effect, or are lost in the noise."""
+        diagnosis = self._diagnosis
+        grouped = np.isin(self._names, [name for group in self.inseparable for name in group])
+        return self._chosen(grouped | diagnosis.idle | diagnosis.vague)
+
+    @property
+    def observed(self) -> pd.DataFrame:
+        """The observations that were fitted."""
+        return self._problem.observations.spread(self._problem.loss.data)
+
+    @property
+    def fitted(self) -> pd.DataFrame:
+        """The model's series on every day from the first observation to the last."""
+        observations = self._problem.observations
+        seen = observations.table.index.to_numpy()
+        days = np.union1d(seen, np.arange(int(np.ceil(seen[0])), int(seen[-1])))
+        grid = self._problem.predictor.on(days.astype(float))(self._best.values)
+        return observations.labelled(grid, days)
+
+    @property
+    def residuals(self) -> pd.DataFrame:
+        """Observed less fitted, on the scale of the loss."""
+        return self._problem.observations.spread(self._problem.loss.residuals(self._predicted))
+
+    @property
+    def rmse(self) -> dict[str, float]:
+        """Each series' root mean square error, in its own units, whatever the loss."""
+        errors = self._problem.observations.spread(self._problem.loss.data - self._predicted)
+        return {str(name): float(mean) ** 0.5 for name, mean in (errors**2).mean().items()}
+
+    @property
+    def runs(self) -> pd.DataFrame:
+        """Where each start ended, best first, with its ``loss`` and whether it ``converged``."""
+        values = pd.DataFrame([d.values for d in self._descents], columns=list(self._names))
+        ends = pd.DataFrame([{"loss": d.loss, "converged": d.converged} for d in self._descents])
+        return pd.concat([values, ends], axis=1)
+
+    @property
+    def sensitivity(self) -> pd.DataFrame:
+        """Observations by unknowns: each residual's slope in the logarithm of each value."""
+        slopes = self._diagnosis.slopes * np.abs(self._best.values)
+        observations = self._problem.observations
+        rows, columns = np.nonzero(observations.seen)
+        index = [self.observed.index[rows], observations.table.columns[columns].rename("series")]
+        return pd.DataFrame(slopes, pd.MultiIndex.from_arrays(index), list(self._names))
+
+    @property
+    def singular_values(self) -> Array:
+        """Those of `sensitivity`, largest first. A small one is a trade that the data miss."""
+        found = np.linalg.svd(self.sensitivity.to_numpy(), compute_uv=False)
+        return np.pad(found, (0, len(self._names) - len(found)))
+
+    @property
+    def notes(self) -> list[str]:
+        """A sentence for each thing that a reader of this fit should know."""
+        problem, found = self._problem, self._diagnosis
+        count, streaky = len(problem.loss.data), list(found.correlated)
+        bounded = [name for name in self.at_bounds if name not in self.undetermined]
+        scattered = problem.loss.kind == "poisson" and found.variance > 1.5 and problem.spare > 0
+        notes = {
+            "The search did not converge, so these values may not be the best.": not self.converged,
+            "The model fits worse than a level line. Check its initial state, the bounds and "
+            "what each column measures.": count > 9 and self.loss > 1.5 * flat_loss(problem) > 0,
+            f"There are too few observations ({count}) to check {len(self._names)} "
+            "unknowns.": problem.spare < 1,
+            f"The counts vary {rounded(found.variance, 2)} times as much as Poisson counts "
+            "would. Intervals allow for that.": scattered,
+        }
+        about = [
+            ("On a bound: {}. The bound set the value, not the data.", bounded),
+            *(
+                ("The data cannot separate {}: other values fit as well.", g)
+                for g in self.inseparable
+            ),
+            ("No effect on what was observed: {}.", self._chosen(found.idle)),
+            (
+                "Lost in the noise: {}. The data allow very different values.",
+                self._chosen(found.vague),
+            ),
+            (
+                "The residuals of {} run in streaks, so intervals will be too narrow. Either the "
+                "series is a running total (fit its daily rise) or the model misses something.",
+                streaky,
+            ),
+        ]
+        return [
+            *(note for note, holds in notes.items() if holds),
+            *(note.format(listed(names)) for note, names in about if names),
+            *problem.observations.notes,
+            *problem.loss.notes,
+        ]
+
+    def _shown(self) -> dict[str, str]:
+        """The estimates as text that another computer would print too."""
+        unknowns, found = self._problem.unknowns, self._diagnosis
+        values = np.select(
+            [found.at_low, found.at_high], [unknowns.low, unknowns.high], self._best.values
+        )
+        shown = {name: rounded(value) for name, value in unknowns.named(values).items()}
+        return shown | dict.fromkeys(self.undetermined, UNSURE)
+
+    def _report(self) -> tuple[str, pd.DataFrame, list[str]]:
+        problem, unknowns = self._problem, self._problem.unknowns
+        errors = [
+            f"{rounded(0 if self._exact else error)} in {name}"
+            for name, error in self.rmse.items()
+            if not np.isnan(error)
+        ]
+        title = (
+            f"Fit to {len(problem.loss.data)} observations, {problem.loss.kind} loss. "
+            f"RMSE: {', '.join(errors)}."
+        )
+        pairs = zip(unknowns.low, unknowns.high, strict=True)
+        table = {
+            "name": self._names,
+            "estimate": list(self._shown().values()),
+            "bounds": [f"{rounded(low, 6)} to {rounded(high, 6)}" for low, high in pairs],
+        }
+        return title, pd.DataFrame(table), self.notes
+
+    def bootstrap(
+        self,
+        samples: int = 200,
+        *,
+        seed: int = 0,
+        derived: Derived | None = None,
+        progress: bool = True,
+    ) -> pd.DataFrame:
+        """Refit to `samples` made-up sets of data: a row for each, and a column for each name.
+
+        Each set is the fitted curve plus residuals drawn with replacement from the same series.
+        Under the Poisson loss it is fresh counts, as scattered as the real ones. `derived`
+        adds columns, as in `intervals`.
+        """
+        extras = self._derived(derived)
+        found = intervals.refits(
+            self._problem, self._best, self._diagnosis, samples, seed, progress
+        )
+        table = pd.DataFrame([d.values for d in found], columns=list(self._names))
+        for name, function in extras.items():
+            table[name] = [function(descent.values) for descent in found]
+        table.attrs["unconverged"] = sum(not descent.converged for descent in found)
+        return table
+
+    def _derived(self, derived: Derived | None) -> dict[str, Callable[[Array], float]]:
+        """Each derived quantity as a function of the free values, tried once on the estimates."""
+        problem, solver, zero = self._problem, self._problem.predictor.solver, np.zeros(1)
+
+        def function(rule: str | Callable[[Model], float]) -> Callable[[Array], float]:
+            if callable(rule):
+                return lambda v: float(rule(problem.model.with_values(problem.unknowns.named(v))))
+            output = solver.output(rule)
+            return lambda v: float(output(zero, solver.solve(zero, v), v)[0])
+
+        if not isinstance(derived, Mapping | None) or set(derived or ()) & set(self._names):
+            raise ValueError(
+                "derived must give new names to expressions or functions, such as "
+                f"{{'R0': 'beta/gamma'}}, not {quoted(derived)}."
+            )
+        return {name: function(rule) for name, rule in (derived or {}).items()}
+
+    def profile(
+        self, name: str, values: Iterable[float] | None = None, *, level: float = 0.95
+    ) -> pd.DataFrame:
+        """Hold `name` at one value after another, and refit the rest each time.
+
+        The table is indexed by the held value. It gives the ``loss``, its ``rise`` above the
+        best in units of a residual's variance, and the other estimates. By default the values
+        run a little past both ends of the interval at `level`.
+        """
+        if name not in self._names:
+            raise ValueError(unknown(name, self._names, "free value"))
+        place, reach = self._names.index(name), 1.5 * intervals.threshold(self._problem, level)
+        parts = (self._problem, self._best, self._diagnosis, place, reach)
+        if values is not None:
+            return intervals.profile(
+                *parts, np.atleast_1d(values) if np.isscalar(values) else values
+            )
+        if (place, reach) not in self._curves:
+            self._curves[place, reach] = intervals.profile(*parts)
+        return self._curves[place, reach].copy()
+
+    def intervals(
+        self,
+        method: str = "bootstrap",
+        *,
+        level: float = 0.95,
+        samples: int = 200,
+        seed: int = 0,
+        derived: Derived | None = None,
+        progress: bool = True,
+    ) -> pd.DataFrame:
+        """Confidence intervals, a row a name: ``estimate``, ``low``, ``high``, ``note``.
+
+        Both methods take the model to be right and the residuals to be independent. Those of a
+        running total are not, since each day's error stays in every later total. Its intervals
+        come out several times too narrow: fit the daily rises instead.
+
+        Parameters
+        ----------
+        method
+            ``"bootstrap"`` takes the middle `level` of `samples` refits. ``"profile"`` takes
+            the values at which the rise of the `profile` is below the square of Student's t,
+            about 3.84 at 95%. It is the safer choice when the data say little.
+        derived
+            More rows, for the bootstrap. Each is an expression, taken on day 0, or a function
+            of the fitted model: ``{"days ill": "1/gamma", "R0": em.r0_value}``.
+        """
+        limit = intervals.threshold(self._problem, level)
+        if method == "bootstrap":
+            extras = {n: f(self._best.values) for n, f in self._derived(derived).items()}
+            draws = self.bootstrap(samples, seed=seed, derived=derived, progress=progress)
+            table = self._percentiles(draws, level)
+        elif method != "profile":
+            raise ValueError(unknown(method, ["bootstrap", "profile"], "method"))
+        elif derived:
+            raise ValueError("Derived quantities need method='bootstrap'.")
+        else:
+            extras, table = {}, self._crossings(level, limit, progress)
+        table.insert(0, "estimate", pd.Series(self.values | extras))
+        table["note"] = [self._remarks(str(name), row) for name, row in table.iterrows()]
+        return table
+
+    def _percentiles(self, draws: pd.DataFrame, level: float) -> pd.DataFrame:
+        low, high = np.quantile(draws, [(1 - level) / 2, (1 + level) / 2], axis=0)
+        unknowns, places = self._problem.unknowns, np.flatnonzero(self._diagnosis.arbitrary)
+        low[places], high[places] = unknowns.low[places], unknowns.high[places]
+        note = "refits did not converge" if draws.attrs["unconverged"] > len(draws) / 10 else ""
+        return pd.DataFrame({"low": low, "high": high, "note": note}, draws.columns)
+
+    def _crossings(self, level: float, limit: float, progress: bool) -> pd.DataFrame:
+        unknowns, rows = self._problem.unknowns, {}
+        with progress_bar(len(self._names), progress) as bar:
+            bar.unit, bar.unit_scale = " profiles", False
+            for name, low, high in zip(self._names, unknowns.low, unknowns.high, strict=True):
+                curve = self.profile(name, level=level)
+                note = "a better fit exists" if curve.iloc[:, 1].min() < -0.1 else ""
+                rows[name] = (*intervals.ends(curve, limit, low, high), note)
+                bar.update()
+        return pd.DataFrame.from_dict(rows, orient="index", columns=["low", "high", "note"])
+
+    def _remarks(self, name: str, row: pd.Series) -> str:
+        unknowns, reaches = self._problem.unknowns, False
+        if name in self._names:
+            place = self._names.index(name)
+            slack = 1e-4 * min(row["high"] - row["low"], abs(row["estimate"]) or np.inf)
+            gaps = (row["low"] - unknowns.low[place], unknowns.high[place] - row["high"])
+            reaches = min(gaps) <= slack or name in self.at_bounds
+        remarks = {
+            UNSURE: name in self.undetermined,
+            "reaches a bound": reaches and name not in self.undetermined,
+            "too narrow: correlated residuals": self._diagnosis.correlated,
+            "the fit did not converge": not self.converged,
+            row["note"]: row["note"],
+        }
+        return "; ".join(remark for remark, holds in remarks.items() if holds)
+
+    def plot(self, *, log: bool = False, ylabel: str = "People", alt: str | None = None) -> Any:
+        """Draw each series with its fitted curve, and its residuals underneath."""
+        from ..display.fits import plot_fits
+
+        return plot_fits([self], self._problem.loss.kind, log=log, ylabel=ylabel, alt=alt)
+
+    def plot_profiles(
+        self, names: Iterable[str] | None = None, *, level: float = 0.95, alt: str | None = None
+    ) -> Any:
+        """Draw the `profile` of each of `names`, with the line that marks off its interval."""
+        from ..display.fits import plot_profiles
+
+        chosen = [names] if isinstance(names, str) else list(names or self._names)
+        curves = [self.profile(name, level=level) for name in chosen]
+        return plot_profiles(curves, intervals.threshold(self._problem, level), level, alt=alt)

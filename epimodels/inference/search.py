@@ -1,0 +1,108 @@
+"""Look for the lowest minimum: where descents start, and when one is not enough."""
+
+from collections.abc import Sequence
+from numbers import Integral
+
+import numpy as np
+
+from ..model import ModelError
+from ..model.errors import quoted
+from ..progress import progress_bar
+from ..simulation.solver import Array
+from .problem import Descent, Problem, Unknowns
+
+SCOUTS = 8  # points tried for each start that is used
+RESCUES = 6  # further starts, when the first descent ends badly
+DAY_STARTS = 6  # starts spread over the range of a free switch day
+POOR = 0.3  # a loss above this share of a flat line's calls for further starts
+
+
+def whole_number(value: object, name: str, least: int) -> int:
+    """A count or a seed, checked."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise ValueError(f"{name} must be a whole number, {least} or more, not {quoted(value)}.")
+    return int(value)
+
+
+def scatter(unknowns: Unknowns, count: int, random: np.random.Generator) -> Array:
+    """A Latin hypercube in the bounds, on a log scale where they dwarf the model's value."""
+    shape = (len(unknowns.names), count)
+    shares = (random.permuted(np.indices(shape)[1], axis=1) + random.random(shape)).T / count
+    low, high, given = unknowns.low, unknowns.high, unknowns.given
+    tiny = (low == 0) & (given > 0) & (given < high / 1000)
+    logged, low = unknowns.logged | tiny, np.where(tiny, given / 1000, low)
+    ratio = np.divide(high, low, out=np.ones(len(low)), where=logged)
+    return np.where(logged, low * ratio**shares, low + (high - low) * shares)
+
+
+def flat_loss(problem: Problem) -> float:
+    """The loss of a level line through the mean of each series."""
+    series, data = problem.observations.series, problem.loss.data
+    means = np.bincount(series, data) / np.maximum(np.bincount(series), 1)
+    return float(np.sum(problem.loss.residuals(means[series]) ** 2))
+
+
+def day_places(problem: Problem) -> list[int]:
+    """Which unknowns set the day of a switch or an impulse."""
+    solver = problem.predictor.solver
+    system = solver.system
+    days = [day for stepped in system.stepped for day in stepped.days]
+    days += [day for day, _, _ in system.impulses]
+    symbols = [system.constants[slot] for slot in solver.slots[: len(problem.unknowns.names)]]
+    return [place for place, symbol in enumerate(symbols) if any(d.has(symbol) for d in days)]
+
+
+def search(
+    problem: Problem, starts: int | None, seed: int, progress: bool, also: Sequence[Array] = ()
+) -> list[Descent]:
+    """Every descent that ran, best first. `also` are starts to try beside the model's values."""
+    count = 1 if starts is None else whole_number(starts, "starts", 1)
+    random = np.random.default_rng(whole_number(seed, "seed", 0))
+    unknowns, found = problem.unknowns, []
+    first = np.clip(unknowns.given, unknowns.low, unknowns.high)
+    with progress_bar(0, progress) as bar:
+        bar.unit, bar.unit_scale = " starts", False
+
+        def descend(points: Sequence[Array]) -> None:
+            bar.total += len(points)
+            for point in points:
+                found.append(problem.descend(point))
+                bar.update()
+            found.sort(key=lambda descent: descent.loss)
+
+        descend([first, *also, *_scouted(problem, count - 1, random)])
+        for place in day_places(problem) if starts != 1 else ():
+            descend(_along(problem, found[0].values, first, place))
+        outside = (first != unknowns.given).any()
+        poor = outside or not found[0].converged or found[0].loss > POOR * flat_loss(problem)
+        if (starts is None and poor) or np.isinf(found[0].loss):
+            descend(_scouted(problem, RESCUES if starts is None else 1, random))
+    if np.isinf(found[0].loss):
+        try:
+            problem.predict(first)
+        except ModelError as error:
+            raise ModelError(
+                f"The model failed at every start tried. At the first: {error}"
+            ) from None
+    return [descent for descent in found if np.isfinite(descent.loss)]
+
+
+def _scouted(problem: Problem, count: int, random: np.random.Generator) -> list[Array]:
+    """The `count` most promising of many points in the bounds."""
+    if not count:
+        return []
+    points = scatter(problem.unknowns, SCOUTS * max(count, 4), random)
+    return sorted(points, key=problem.measure)[:count]
+
+
+def _along(problem: Problem, best: Array, first: Array, place: int) -> list[Array]:
+    """Starts all along a switch day's range, since its loss often has several dips."""
+    low, high = problem.unknowns.low[place], problem.unknowns.high[place]
+    last = problem.observations.days[-1]
+    high = min(high, last) if last > low else high
+    points = []
+    for day in low + (high - low) * (np.arange(DAY_STARTS) + 0.5) / DAY_STARTS:
+        pair = np.array([best, first])
+        pair[:, place] = day
+        points.append(min(pair, key=problem.measure))
+    return points
