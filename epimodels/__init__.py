@@ -8,6 +8,12 @@ from typing import Any
 
 _EXPORTS = {
     "model": ["Model", "Flow", "Steps", "Impulse", "ModelError"],
+    "symbolic": ["equations", "jacobian", "characteristic_polynomial", "stability"],
+    "symbolic.states": ["disease_free", "equilibria"],
+    "symbolic.generations": ["next_generation"],
+    "symbolic.reproduction": ["r0", "r0_routes", "r0_value", "elasticities", "transfer_function"],
+    "symbolic.effective": ["r_effective"],
+    "symbolic.algebra": ["NoClosedFormError"],
     "simulation.adaptive": ["simulate"],
     "simulation.faults": ["SimulationError"],
     "simulation.ensemble": ["ensemble", "EnsembleWarning"],
@@ -27,6 +33,7 @@ _EXPORTS = {
     "display.diagram": ["diagram"],
     "display.indices": ["plot_indices", "plot_indices_over_time", "plot_convergence", "plot_sweep"],
     "display.tables": ["claims_table"],
+    "display.forecasts": ["explore_backtest"],
     "papers.ledger": ["claims"],
     "course.checks": ["check"],
 }

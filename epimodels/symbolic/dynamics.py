@@ -1,0 +1,251 @@
+"""A model's equations, and how it behaves near a state."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import chain, count
+
+import numpy as np
+import sympy as sp
+from numpy.typing import NDArray
+from scipy.linalg import null_space
+
+from ..model import Model, ModelError
+from ..model.errors import finite, quoted, unknown
+from ..model.parts import check_name
+from .algebra import (
+    Point,
+    assuming,
+    blocks,
+    decimal,
+    determinant,
+    entrywise,
+    exact,
+    number,
+    pattern,
+    slope,
+    tidy,
+    values_on,
+)
+from .generations import positive
+from .network import Network, network
+from .states import free_state
+from .typeset import Equations
+
+State = Mapping[str, float | str | sp.Expr]
+ROUNDING = 1e-12  # an eigenvalue this small beside the largest is 0
+BALANCE = 1e-4  # at an equilibrium, a compartment's flows cancel to this share of their size
+
+
+def equations(model: Model) -> Equations:
+    """The differential equations: a dictionary from each compartment to its rate of change.
+
+    Definitions such as N keep their names, and are listed underneath.
+
+    Examples
+    --------
+    >>> import epimodels as em
+    >>> decay = em.Model([em.Flow("I", "R", "gamma*I")], parameters={"gamma": 0.1})
+    >>> em.equations(decay)
+    dI/dt = -I*gamma
+    dR/dt = I*gamma
+    >>> em.equations(decay)["R"]
+    I*gamma
+    """
+    network(model)
+    rates = [(flow, model.expression(flow.rate, expand=False)) for flow in model.flows]
+    terms = {
+        name: [rate for flow, rate in rates if flow.target == name]
+        + [-rate for flow, rate in rates if flow.source == name]
+        for name in model.compartments
+    }
+    named = {n: model.expression(str(v), expand=False) for n, v in model.definitions.items()}
+    return Equations(terms, named)
+
+
+def jacobian(model: Model, at: State | None = None) -> sp.ImmutableMatrix:
+    """The Jacobian: entry (i, j) is the slope of compartment i's equation in compartment j.
+
+    Rows and columns follow ``model.compartments``. Definitions are written out, so a population
+    N = S + I + R is differentiated too.
+
+    Parameters
+    ----------
+    at
+        Numbers or formulas for any of the compartments, such as ``em.disease_free(model)`` or
+        ``{"I": 0}``. The rest stay symbols.
+
+    Examples
+    --------
+    >>> import epimodels as em
+    >>> sis = em.Model([em.Flow("S", "I", "beta*S*I")], parameters={"beta": 0.3})
+    >>> em.jacobian(sis, at={"I": 0}).tolist()
+    [[0, -S*beta], [0, S*beta]]
+    """
+    return entrywise(_jacobian(model, _state(model, {} if at is None else at)), decimal)
+
+
+def characteristic_polynomial(
+    model: Model, at: State | None = None, *, variable: str | None = None
+) -> sp.Expr:
+    """det(x - J), with a factor for each group of compartments that affect one another.
+
+    Its roots are the eigenvalues of the Jacobian J.
+
+    Parameters
+    ----------
+    at
+        A state, as for `jacobian`. By default, the disease-free state.
+    variable
+        The name of x, as for `transfer_function`.
+
+    Examples
+    --------
+    >>> import epimodels as em
+    >>> sir = em.Model(
+    ...     [em.Flow("S", "I", "beta*S*I", infection=True), em.Flow("I", "R", "gamma*I")],
+    ...     infected=["I"], parameters={"beta": 0.3, "gamma": 0.1}, initial={"S": 1})
+    >>> em.characteristic_polynomial(sir)
+    x**2*(-beta + gamma + x)
+    """
+    J = _jacobian(model, free_state(model) if at is None else _state(model, at))
+    shifted = free_variable(model, variable) * sp.eye(J.rows) - J
+    return decimal(sp.Mul(*(determinant(shifted.extract(b, b)) for b in blocks(pattern(J)))))
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Stability:
+    """What becomes of a small disturbance to an equilibrium.
+
+    Attributes
+    ----------
+    eigenvalues
+        All those of the Jacobian, per day, with the largest real part first.
+    growth_rate
+        The real part that decides. Where nobody is infected, it is the rate at which a small
+        outbreak grows. Elsewhere it is that of the slowest disturbance to fade, or the fastest
+        to grow, among those that leave a closed population's size alone.
+    stable
+        Whether `growth_rate` is negative and no eigenvalue has a positive real part.
+    """
+
+    eigenvalues: NDArray
+    growth_rate: float
+    stable: bool
+
+    def __repr__(self) -> str:
+        verdict = "stable" if self.stable else "unstable"
+        if self.eigenvalues[0].real == 0 == self.growth_rate:
+            verdict = "on the threshold"
+        listing = ", ".join(f"{x:.4g}" if x.imag else f"{x.real:.4g}" for x in self.eigenvalues)
+        return f"{verdict}: growth rate {self.growth_rate:.4g} a day\neigenvalues: {listing}"
+
+
+def stability(model: Model, at: State | None = None, *, day: float = 0) -> Stability:
+    """Whether an equilibrium is stable, from the Jacobian with the parameters of `day`.
+
+    Parameters
+    ----------
+    at
+        An equilibrium, such as one from `equilibria`. Compartments left out are 0. By default,
+        the disease-free state.
+
+    Examples
+    --------
+    >>> import epimodels as em
+    >>> sir = em.Model(
+    ...     [em.Flow("S", "I", "beta*S*I", infection=True), em.Flow("I", "R", "gamma*I")],
+    ...     infected=["I"], parameters={"beta": 0.3, "gamma": 0.1}, initial={"S": 1})
+    >>> em.stability(sir)
+    unstable: growth rate 0.2 a day
+    eigenvalues: 0.2, 0, 0
+    """
+    net, values = network(model), values_on(model, day)
+    state = free_state(model, day) if at is None else _state(model, at)
+    for x in net.states:
+        values[x] = sp.Float(_count(x, state.get(x, sp.Integer(0)), values, net))
+    healthy = bool(net.infected) and not any(values[x] for x in net.infected)
+    _check_still(net, values, net.infected if at is None else net.states)
+    flows = np.array([[number(slope(k.rate, x), values) for x in net.states] for k in net.links])
+    if np.isnan(flows).any():
+        raise _no_slope(net.links[np.isnan(flows).any(axis=1).argmax()].name)
+    J = np.array(model.system.stoichiometry, float) @ flows
+    noise = ROUNDING * abs(flows).max()
+    if healthy and _closed_off(J, inside := [net.states.index(x) for x in net.infected]):
+        deciding = J[np.ix_(inside, inside)]
+    else:
+        sizes = np.array([[x in members for x in net.states] for members in net.populations], float)
+        basis = null_space(sizes[abs(sizes @ J).max(axis=1) <= noise])
+        deciding = basis.T @ J @ basis
+    eigenvalues, growth = _eigenvalues(J, noise), _eigenvalues(deciding, noise)[0].real
+    return Stability(eigenvalues, float(growth), bool(growth < 0 and eigenvalues[0].real <= 0))
+
+
+def _closed_off(J: NDArray, inside: list[int]) -> bool:
+    """Whether the other compartments have no first-order effect on these."""
+    return not np.delete(J[inside], inside, axis=1).any()
+
+
+def _eigenvalues(J: NDArray, noise: float) -> NDArray:
+    """Block by block, which keeps repeated zeros exact; rounding error is set to 0."""
+    found = np.concatenate([np.linalg.eigvals(J[np.ix_(b, b)]) for b in blocks(J != 0)] or [[0]])
+    real, imaginary = (np.where(abs(part) > noise, part, 0.0) for part in (found.real, found.imag))
+    return np.sort(real + 1j * imaginary if imaginary.any() else real)[::-1]
+
+
+def _count(x: sp.Symbol, value: sp.Expr, values: Point, net: Network) -> float:
+    if value.has(*net.states):
+        raise ModelError(f"{x} is {value}, which is not one state. Give each compartment a number.")
+    if not (found := number(value, values)) >= 0:
+        raise ModelError(f"With these parameters {x} would be {found:g}: there is no such state.")
+    return found
+
+
+def _check_still(net: Network, values: Point, states: tuple[sp.Symbol, ...]) -> None:
+    rates = np.array([number(link.rate, values) for link in net.links])
+    for x in states:
+        flows = np.array([link.effect(x) for link in net.links]) * rates
+        if abs(flows.sum()) > BALANCE * abs(flows).sum():
+            raise ModelError(f"This is no equilibrium: {x} changes by {flows.sum():.4g} a day.")
+
+
+def _no_slope(flow: str) -> ModelError:
+    return ModelError(f"The rate of {flow} has no finite slope at this state.")
+
+
+def _jacobian(model: Model, state: Point) -> sp.ImmutableMatrix:
+    net, rows = network(model), []
+    for link in net.links:
+        rows.append([slope(link.rate, x).xreplace(state) for x in net.states])
+        if any(entry.has(sp.nan, sp.zoo) for entry in rows[-1]):
+            raise _no_slope(link.name)
+    J = model.system.stoichiometry * sp.Matrix(rows)
+    return entrywise(J, lambda entry: tidy(assuming(entry, positive(model)))) if state else J
+
+
+def _state(model: Model, at: State) -> dict[sp.Symbol, sp.Expr]:
+    """A state given by the user, in exact formulas."""
+    names = [x.name for x in network(model).states]
+    if not hasattr(at, "items"):
+        raise ModelError(f"at must be a dictionary of compartments and values, not {quoted(at)}.")
+    state = {}
+    for name, value in at.items():
+        if str(name) not in names:
+            raise ModelError(f"In at: {unknown(name, names, 'compartment')}")
+        if isinstance(value, str):
+            value = model.expression(value)
+        elif not isinstance(value, sp.Expr):
+            value = sp.Float(finite(value, f"In at, {name}"))
+        state[sp.Symbol(str(name))] = exact(value)
+    return state
+
+
+def free_variable(model: Model, name: str | None) -> sp.Symbol:
+    """A symbol that the model does not use: `name`, or else x, s, z, x1, x2, ..."""
+    taken = {*model.compartments, *model.parameters, *model.definitions}
+    if name is None:
+        choices = chain("xsz", (f"x{i}" for i in count(1)))
+        return sp.Symbol(next(choice for choice in choices if choice not in taken))
+    check_name(name, "the variable")
+    if name in taken:
+        raise ModelError(f"The model already uses the name {name}: choose another variable.")
+    return sp.Symbol(name)

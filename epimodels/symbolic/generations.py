@@ -1,0 +1,194 @@
+"""The next-generation matrix, and its largest eigenvalue as a formula."""
+
+import random
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import sympy as sp
+
+from ..model import Model, Steps
+from .algebra import (
+    ZERO,
+    NoClosedFormError,
+    assuming,
+    blocks,
+    bounded,
+    decimal,
+    determinant,
+    entrywise,
+    exact,
+    listed,
+    masked,
+    pattern,
+    tidy,
+)
+from .linear import Linear, at_threshold
+from .typeset import Typeset, aligned
+
+Matrix = sp.ImmutableMatrix
+
+
+@dataclass(frozen=True, repr=False)
+class NextGeneration(Typeset):
+    """The matrices behind R0. Their rows and columns follow `infected`.
+
+    Attributes
+    ----------
+    F
+        New infections a day in the row's compartment, for each person in the column's.
+    V
+        The rates at which the infected move on, recover and die.
+    """
+
+    infected: tuple[str, ...]
+    F: Matrix
+    V: Matrix
+
+    @cached_property
+    def K(self) -> Matrix:
+        """F V^-1: the infections of the row's kind caused by one person of the column's kind."""
+        F, V = entrywise(self.F, exact), entrywise(self.V, exact)
+        rows = [[_sum(F, V, [(a, b)]) for b in range(F.cols)] for a in range(F.rows)]
+        return entrywise(Matrix(rows), decimal)
+
+    def __repr__(self) -> str:
+        return "\n".join(f"{name} = {getattr(self, name).tolist()}" for name in "FVK")
+
+    def _latex(self, printer: object) -> str:
+        return aligned(f"{name} &= {sp.latex(getattr(self, name))}" for name in "FVK")
+
+
+def next_generation(model: Model) -> NextGeneration:
+    """The matrices ``F``, ``V`` and ``K`` at the disease-free state, as formulas.
+
+    While infection is rare, the infected compartments x follow x' = (F - V) x. F comes from the
+    flows marked as infections and V from the rest. R0 is the largest eigenvalue of K = F V^-1.
+
+    Examples
+    --------
+    >>> import epimodels as em
+    >>> seir = em.Model(
+    ...     [em.Flow("S", "E", "beta*S*I", infection=True),
+    ...      em.Flow("E", "I", "sigma*E"), em.Flow("I", "R", "gamma*I")],
+    ...     infected=["E", "I"], initial={"S": 1},
+    ...     parameters={"beta": 0.5, "sigma": 0.2, "gamma": 0.1})
+    >>> em.next_generation(seir)
+    F = [[0, beta], [0, 0]]
+    V = [[sigma, 0], [-sigma, gamma]]
+    K = [[beta/gamma, beta/gamma], [0, 0]]
+    """
+    F, V = matrices(model)
+    return NextGeneration(tuple(model.infected), entrywise(F, decimal), entrywise(V, decimal))
+
+
+def matrices(model: Model) -> tuple[Matrix, Matrix]:
+    """F and V in exact formulas. The model is checked at the start of each of its stages."""
+    form, state, _ = at_threshold(model, 0)
+    for day in set().union(*model.system.switches(list(model.constants.values()))) - {0}:
+        at_threshold(model, day)
+    return _matrices(form, tuple(state.items()), positive(model))
+
+
+def positive(model: Model) -> tuple[sp.Symbol, ...]:
+    """The parameters that are above zero on every day."""
+    return tuple(
+        sp.Symbol(name)
+        for name, value in model.parameters.items()
+        for stages in [value.values() if isinstance(value, Steps) else [value]]
+        if all(not isinstance(stage, str) and stage > 0 for stage in stages)
+    )
+
+
+@lru_cache(maxsize=256)
+def _matrices(form: Linear, state: tuple, signed: tuple[sp.Symbol, ...]) -> tuple[Matrix, Matrix]:
+    slopes = entrywise(form.slopes, lambda entry: assuming(entry.xreplace(dict(state)), signed))
+    return entrywise(Matrix(form.new) * slopes, tidy), entrywise(Matrix(form.moves) * slopes, tidy)
+
+
+@lru_cache(maxsize=1024)
+def _days(V: Matrix, start: int) -> list[sp.Expr]:
+    """A column of V^-1: the days spent in each compartment by one person who enters `start`."""
+    days = [ZERO] * V.rows
+    for block in blocks(pattern(V)):
+        arrivals = [int(i == start) - V.row(i).dot(days) for i in block]
+        if all(arrival == 0 for arrival in arrivals):
+            continue
+        part = V.extract(block, block)
+        if (whole := tidy(determinant(part))) == 0:
+            raise NoClosedFormError(
+                "V has no inverse: while infection is rare, the flows out of one of the infected "
+                "compartments are too slow to count. Make one proportional to that compartment."
+            )
+        for k, i in enumerate(block):  # Cramer's rule; alone in its block, arrivals over exits
+            swapped = part.as_mutable()
+            swapped[:, k] = sp.Matrix(arrivals)
+            days[i] = tidy(tidy(determinant(swapped)) / whole)
+    return days
+
+
+def _terms(F: Matrix, V: Matrix, entries: list[tuple[int, int]]) -> list[sp.Expr]:
+    """The sum of these entries of K, split by the compartment that does the infecting."""
+    return [
+        tidy(sp.Add(*(F[a, j] * _days(V, b)[j] for a, b in entries if F[a, j] != 0)))
+        for j in range(F.cols)
+    ]
+
+
+def _sum(F: Matrix, V: Matrix, entries: list[tuple[int, int]]) -> sp.Expr:
+    return sp.Add(*_terms(F, V, entries))
+
+
+def _rank(matrix: Matrix) -> int:
+    """The rank for general parameters, found exactly at one arbitrary point."""
+    masks: dict[sp.Expr, sp.Symbol] = {}
+    plain = entrywise(matrix, lambda entry: masked(entry, masks))
+    draw = random.Random(0).randrange
+    point = {x: sp.Rational(draw(1, 10**9), 10**9) for x in sorted(plain.free_symbols, key=str)}
+    return plain.xreplace(point).to_DM().rank()
+
+
+def _cycles(F: Matrix, V: Matrix) -> list[tuple[list[int], Matrix]]:
+    """The groups of entry compartments that infect one another, each with its part of K."""
+    entries = [i for i in range(F.rows) if any(entry != 0 for entry in F.row(i))]
+    K = Matrix([[_sum(F, V, [(a, b)]) for b in entries] for a in entries])
+    parts = [([entries[i] for i in block], K.extract(block, block)) for block in blocks(pattern(K))]
+    return [(group, part) for group, part in parts if pattern(part).any()]
+
+
+def routes(F: Matrix, V: Matrix) -> list[sp.Expr] | None:
+    """What each compartment adds to R0, if R0 is a sum: K has rank 1, so it is K's trace."""
+    (group, K), *others = _cycles(F, V)
+    return None if others or _rank(K) > 1 else _terms(F, V, [(i, i) for i in group])
+
+
+def largest_eigenvalue(F: Matrix, V: Matrix, names: tuple[str, ...]) -> sp.Expr:
+    """The spectral radius of F V^-1."""
+    found = []
+    for group, K in _cycles(F, V):
+        if (rank := _rank(K)) == 1:
+            found.append(_sum(F, V, [(i, i) for i in group]))
+        elif pattern(K).sum() == K.rows:  # one ring, as from host to vector and back
+            ring = tidy(sp.Mul(*(entry for entry in K if entry != 0)))
+            found.append(sp.Pow(decimal(ring), sp.Rational(1, K.rows)))
+        elif rank == 2:
+            found.append(_larger_root(K))
+        else:
+            raise NoClosedFormError(
+                f"R0 has no usable formula: {listed([names[i] for i in group])} infect one "
+                f"another, so it is a root of a polynomial of degree {rank}. r0_value gives "
+                "the number, and next_generation the matrix."
+            )
+    return sp.Max(*(decimal(bounded(formula)) for formula in found), evaluate=False)
+
+
+def _larger_root(K: Matrix) -> sp.Expr:
+    """The larger eigenvalue of a matrix that has only two besides 0."""
+    trace = K.trace()
+    across = sp.Add(*(tidy(K[i, j] * K[j, i]) for i in range(K.rows) for j in range(i)))
+    if trace == 0:
+        return sp.sqrt(across)
+    if K.rows == 2:
+        gap = (K[0, 0] - K[1, 1]) ** 2
+    else:
+        gap = 2 * sp.Add(*(K[i, i] ** 2 for i in range(K.rows))) - trace**2
+    return trace / 2 + sp.sqrt(gap + 4 * across) / 2

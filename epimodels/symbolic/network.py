@@ -1,0 +1,72 @@
+"""A model's flows without its numbers: the key under which derived formulas are kept."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+import sympy as sp
+
+from ..model import Model, ModelError
+from .algebra import ZERO, blocks, exact
+
+
+@dataclass(frozen=True)
+class Link:
+    """A flow, in sympy."""
+
+    name: str
+    source: sp.Symbol | None
+    target: sp.Symbol | None
+    rate: sp.Expr
+    infection: bool
+
+    def effect(self, state: sp.Symbol) -> int:
+        """+1 if the flow fills `state`, and -1 if it drains it."""
+        return (self.target == state) - (self.source == state)
+
+
+@dataclass(frozen=True)
+class Network:
+    """Compartments and the flows between them, with decimals made exact."""
+
+    states: tuple[sp.Symbol, ...]
+    parameters: tuple[sp.Symbol, ...]
+    infected: tuple[sp.Symbol, ...]
+    links: tuple[Link, ...]
+
+    @cached_property
+    def healthy(self) -> dict[sp.Symbol, sp.Expr]:
+        """The substitution that empties the infected compartments."""
+        return dict.fromkeys(self.infected, ZERO)
+
+    @cached_property
+    def populations(self) -> list[list[sp.Symbol]]:
+        """The groups of compartments that flows join, such as hosts and vectors."""
+        joined = np.zeros((len(self.states),) * 2, bool)
+        for link in self.links:
+            if link.source and link.target:
+                joined[self.states.index(link.source), self.states.index(link.target)] = True
+        return [[self.states[i] for i in block] for block in sorted(blocks(joined | joined.T))]
+
+    def change(self, state: sp.Symbol) -> sp.Expr:
+        """The inflows of `state` less its outflows."""
+        return sp.Add(*(link.effect(state) * link.rate for link in self.links))
+
+
+def network(model: Model) -> Network:
+    """The Network of `model`. Models that differ only in their values share one."""
+    if not isinstance(model, Model):
+        raise ModelError(f"A Model is needed, not a {type(model).__name__}.")
+    system = model.system
+    flows = zip(model.flow_names, model.flows, system.rates, strict=True)
+    return _network(system.states, system.parameters, tuple(model.infected), tuple(flows))
+
+
+@lru_cache(maxsize=256)
+def _network(states: tuple, parameters: tuple, infected: tuple, flows: tuple) -> Network:
+    named = {state.name: state for state in states}
+    links = [
+        Link(name, named.get(flow.source), named.get(flow.target), exact(rate), flow.infection)
+        for name, flow, rate in flows
+    ]
+    return Network(states, parameters, tuple(named[name] for name in infected), tuple(links))
