@@ -12,7 +12,18 @@ from ..model.errors import unknown
 from ..sensitivity import RankCorrelations, SobolIndices, Sweep, VarianceIndices
 from ..sensitivity.results import choose_output
 from .plots import _legend
-from .style import BLUE, GREY, ORANGE, Picture, colours, dashes, figure, plain, typeset
+from .style import (
+    BLUE,
+    GREY,
+    ORANGE,
+    Picture,
+    colours,
+    dashes,
+    figure,
+    plain,
+    short_number,
+    typeset,
+)
 
 Labels = Mapping[str, str] | None
 WORDS = {"first": "First order", "total": "Total", "spearman": "Spearman", "partial": "PRCC"}
@@ -152,7 +163,9 @@ def plot_convergence(
     record = result.convergence.xs(_varying(result, output), level=1)
     names = _chosen(inputs, result.first.columns)
     ax = ax or figure()[1]
-    ax.set_xscale("log")
+    ax.set_xscale("log", base=4)
+    ax.minorticks_off()
+    ax.xaxis.set_major_formatter(lambda n, _: f"{n:,.0f}")
     curves = record[order][names]
     _curves(ax, curves, record[f"{order}_margin"], labels, marker="o")
     # The smallest samples' bands can be wide enough to flatten everything else.
@@ -160,7 +173,9 @@ def plot_convergence(
     ax.set_ylim(
         max(low, min(0, curves.min(axis=None)) - 0.1), min(high, curves.max(axis=None) + 0.2)
     )
-    ax.set(xlabel="Base samples", ylabel=f"{WORDS[order]} index", title=title or "")
+    ax.set(
+        xlabel="Base samples", ylabel=f"{WORDS[order].replace(' ', '-')} index", title=title or ""
+    )
     end = f"At {result.n:,} base samples: {_leaders(curves.iloc[-1])}."
     return _picture(ax, alt or f"Indices against the size of the sample. {end}")
 
@@ -197,7 +212,8 @@ def plot_sweep(
             curves = curves.rename(columns=lambda label: f"{known.name} {label}")
         _lines(ax, curves, None)
         ax.set(xlabel=typeset(name), yscale="log" if log else "linear")
-        ax.locator_params(axis="x", nbins=2 if grid.shape[1] > 3 else 4)
+        if grid.shape[1] > 3:
+            _label_ends(ax, curves.index[0], curves.index[-1])
     for spare in grid.flat[len(names) :]:
         spare.remove()
     fig.supylabel(ylabel, fontsize=10)
@@ -207,6 +223,14 @@ def plot_sweep(
         )
     ways = ", ".join(f"{name} {result.direction.loc[shown[-1], name]}" for name in names)
     return Picture(fig, alt or f"{ylabel} against each input in turn. Directions: {ways}.")
+
+
+def _label_ends(ax: Axes, low: float, high: float) -> None:
+    """Label only the ends of a narrow panel, with the text turned inwards."""
+    digits = 3 + max(0, int(np.log10(max(abs(low), abs(high)) / (high - low))))
+    ax.set_xticks([low, high], [short_number(float(f"{x:.{digits}g}")) for x in (low, high)])
+    for text, side in zip(ax.get_xticklabels(), ("left", "right"), strict=True):
+        text.set(horizontalalignment=side, fontsize=8)
 
 
 def _expect(given: object, kind: Any, source: str) -> None:
@@ -273,7 +297,17 @@ def _curves(
             ax.fill_between(values.index, *band, color=colour[name], alpha=0.18, linewidth=0)
     ax.axhline(0, color=GREY, linewidth=0.8, zorder=1)
     ax.margins(x=0.02)
-    _legend(ax, len(colour))
+    if len(colour) > 12:  # one column would be taller than the figure
+        ax.legend(
+            loc="center left",
+            bbox_to_anchor=(1, 0.5),
+            ncols=2,
+            frameon=False,
+            fontsize=8,
+            handlelength=3.5,
+        )
+    else:
+        _legend(ax, len(colour))
     return colour
 
 

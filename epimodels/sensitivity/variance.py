@@ -50,9 +50,10 @@ def sobol(
         S_{ij} = \frac{\operatorname{Var} E[Y \mid X_i, X_j]}{\operatorname{Var} Y} - S_i - S_j,
         \quad T_i = \frac{E \operatorname{Var}[Y \mid X_{\sim i}]}{\operatorname{Var} Y}
 
-    With :math:`k` inputs this takes :math:`n(2k + 2)` runs, in the design that Hanthanan
-    Arachchilage and Hussaini (2021) use, and 32 more to recognise the function. Runs are reduced
-    to sums chunk by chunk, so memory does not grow with `n`.
+    With :math:`k` inputs this takes :math:`n(2k + 2)` runs, as in Hanthanan Arachchilage and
+    Hussaini (2021), and 32 more to recognise the function. Runs are reduced to sums chunk by
+    chunk, so memory does not grow with `n`. It grows with the outputs times :math:`k^2`: a
+    process with 410 outputs and 20 inputs needs about 350 MB.
 
     Parameters
     ----------
@@ -91,6 +92,9 @@ def sobol(
     jackknife over them. For a very skewed output and a small `n` they are too narrow, because
     the sample has not yet met the tail: look at ``.convergence``. Estimates are not clipped, so
     one near zero may be negative.
+
+    An output is constant if it varies by less than 1e-13 of its size. Rounding error about
+    zero, such as ``S + I + R - N``, cannot be told from a tiny output, and gets indices.
 
     Examples
     --------
