@@ -122,8 +122,8 @@ def explore(
     entries = {name: (formula(name), words.get(name, "")) for name in offered}
     keys, ylabel = legend(entries, shown, offered, dots), ylabel or _unit(model, shown)
     view = View(sliders, keys, dots, (0, days), first, str(ylabel), bool(log))
-    free = [slider.name for slider in sliders]
-    return ModelExplorer(view, Runs(model, days, free, offered, peak, final, _days(r0_day), first))
+    runs = Runs(model, days, sliders, offered, peak, final, _days(r0_day), first)
+    return ModelExplorer(view, runs)
 
 
 def _refuse_ranges(**options: object) -> None:

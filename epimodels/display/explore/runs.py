@@ -5,7 +5,7 @@ assets/model.js does the same on a page.
 
 import datetime
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,10 +13,11 @@ import numpy as np
 import sympy as sp
 
 from ...model import Model, ModelError
-from ...model.system import ARITHMETIC_ERRORS, TIME, compiled
+from ...model.system import TIME
 from ...simulation.solver import Solver
 from .text import formula, number
-from .view import Array, Scene
+from .threshold import Entries, generation_entries, radius
+from .view import Array, Scene, Slider
 
 MOST_MARKS = 12  # switch days drawn as rules; more would hide the curves
 MOST_STAGES = 5  # that each get an R0 unasked
@@ -28,7 +29,7 @@ class Runs:
 
     model: Model
     days: int
-    free: Sequence[str]
+    sliders: Sequence[Slider]
     curves: Sequence[str]
     peak: str | None
     final: Sequence[str]
@@ -37,7 +38,7 @@ class Runs:
 
     @cached_property
     def solver(self) -> Solver:
-        return Solver(self.model, self.free, flows=True)
+        return Solver(self.model, [slider.name for slider in self.sliders], flows=True)
 
     @property
     def wanted(self) -> list[str]:
@@ -45,18 +46,8 @@ class Runs:
         return list(dict.fromkeys([*self.curves, *filter(None, [self.peak]), *self.final]))
 
     @cached_property
-    def generation(self) -> tuple[sp.Expr, ...]:
-        """The entries of F and then of V, by rows; none if the model has no R0."""
-        try:
-            from ... import next_generation
-
-            found = next_generation(self.solver.model)
-        except (ModelError, ImportError):
-            return ()
-        system = self.solver.system
-        plain = {symbol.name: symbol for symbol in (*system.parameters, TIME)}
-        entries = [*found.F, *found.V]
-        return tuple(e.xreplace({s: plain[s.name] for s in e.free_symbols}) for e in entries)
+    def generation(self) -> Entries:
+        return generation_entries(self.solver, self.sliders)
 
     @cached_property
     def r0_changes(self) -> bool:
@@ -120,9 +111,9 @@ class Runs:
         return titles + [f"Final {formula(name)}" for name in self.final]
 
     def scene(self, values: Mapping[str, float]) -> Scene:
-        """The run with these values of `free`, or the reason why it fails."""
+        """The run with these values of the sliders, or the reason why it fails."""
         try:
-            return self._scene([values[name] for name in self.free])
+            return self._scene([values[slider.name] for slider in self.sliders])
         except ModelError as error:
             return Scene(readout=[(title, "–", "") for title in self.titles], error=str(error))
 
@@ -160,13 +151,9 @@ class Runs:
     def _r0(self, when: sp.Expr, constants: list[float]) -> tuple[str, str]:
         system = self.solver.system
         day = system.number(when, constants, "The day of R0")
-        parameters = system.values_on(constants, system.switches(constants), day)
-        try:
-            value = _radius(compiled((system.parameters,), self.generation)(day, parameters))
-        except ARITHMETIC_ERRORS:
-            value = math.nan
+        value = radius(system, self.generation, constants, day)
         note = f"at the rates of {self._when(day)}" if self.r0_changes else "cases from one case"
-        return f"{value:.2f}" if math.isfinite(value) else number(value), note
+        return f"{value:.2f}" if value < 1000 else number(value), note
 
     def _peak(self, series: Array) -> tuple[str, str]:
         if np.isnan(series).all():
@@ -184,13 +171,3 @@ class Runs:
         what = "infections" if self.repeats else "ever infected"
         share = f"{number(100 * count / everyone, 3)}% " if self.has_share and everyone else ""
         return number(count), f"{share}{what} by {self._when(self.days)}"
-
-
-def _radius(entries: Iterable[float]) -> float:
-    """The spectral radius of F V⁻¹; NaN where a rate is negative or an infection never ends."""
-    flat = np.array(entries, float)
-    size = math.isqrt(len(flat) // 2)
-    F, V = flat.reshape(2, size, size)
-    if (F < 0).any() or np.linalg.eigvals(V).real.min() <= 1e-12 * np.abs(np.diag(V)).min():
-        return math.nan
-    return float(np.abs(np.linalg.eigvals(F @ np.linalg.inv(V))).max())

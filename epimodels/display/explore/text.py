@@ -50,7 +50,7 @@ def number(value: float, digits: int = 4) -> str:
     ['0.25', '1,235', '12.35 million', '2 × 10⁻⁸']
     """
     if not math.isfinite(value):
-        return "not defined"
+        return "infinite" if value > 0 else "not defined"
     mantissa, exponent = f"{abs(value):.{digits - 1}e}".split("e")
     size, sign = float(f"{mantissa}e{exponent}"), "−" if value < 0 else ""
     if size and not 1e-4 <= size < 1e12:

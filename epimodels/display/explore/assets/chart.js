@@ -7,24 +7,29 @@ function shape(parent, tag, attributes, text) {
   return parent.appendChild(node);
 }
 
+/** Of the values that can be drawn: the lowest, the highest, and the lowest first one. */
+function extent(list, log) {
+  let [low, high, first] = [Infinity, -Infinity, Infinity];
+  for (const [, values] of list) {
+    let started = false;
+    for (let i = 0; i < values.length; i++) {
+      const value = values[i];
+      if (!Number.isFinite(value) || (log && value <= 0)) continue;
+      if (!started && value < first) first = value;
+      if (value < low) low = value;
+      if (value > high) high = value;
+      started = true;
+    }
+  }
+  return [low, high, first];
+}
+
 /** The vertical range. A log axis stops a decade below the lowest start of any curve. */
 function verticalRange(drawn, ghosts, log) {
-  const extent = (list) => {
-    let [low, high, first] = [Infinity, -Infinity, Infinity];
-    for (const [, values] of list) {
-      const usable = values.filter((v) => Number.isFinite(v) && (!log || v > 0));
-      first = Math.min(first, usable[0] ?? Infinity);
-      for (const v of usable) {
-        if (v < low) low = v;
-        if (v > high) high = v;
-      }
-    }
-    return [low, high, first];
-  };
-  let [low, high, first] = extent(drawn);
+  let [low, high, first] = extent(drawn, log);
   if (low > high) return log ? [1, 10] : [0, 1];
   // The axis holds still for the first curves, until that would flatten the new ones.
-  high = Math.max(high, Math.min(extent(ghosts)[1], 4 * high));
+  high = Math.max(high, Math.min(extent(ghosts, log)[1], 4 * high));
   if (log) return [Math.max(low, first / 10, high * 1e-12) / 1.5, high * 1.5];
   return [Math.min(1.05 * low, 0), Math.max(1.05 * high, 0) || Number(low === 0)];
 }
@@ -64,15 +69,24 @@ function drawAxes(svg, view, width, [low, high], log) {
   const box = { x: -3, y: -3, width: across + 6, height: down + 5 };
   const area = shape(axes, "svg", { ...box, viewBox: Object.values(box).join(" ") });
   const point = (day, v) => `${Math.round(x(day) * 10) / 10} ${Math.round(y(v) * 10) / 10}`;
-  return { area, x, point, left, across, down, width, log };
+  return { area, x, y, point, left, across, down, width, log };
 }
 
+/** A point within a pixel's height of both its neighbours on the path is left out. */
 function linePath(plot, [days, values]) {
-  let [path, pen] = ["", "M"];
+  const usable = (i) => Number.isFinite(values[i]) && (!plot.log || values[i] > 0);
+  let [path, lastX, lastY] = ["", NaN, NaN];
   for (let i = 0; i < days.length; i++) {
-    const usable = Number.isFinite(values[i]) && (!plot.log || values[i] > 0);
-    if (usable) path += pen + plot.point(days[i], values[i]);
-    pen = usable ? "L" : "M";
+    if (!usable(i)) continue;
+    const joined = i > 0 && usable(i - 1);
+    const x = plot.x(days[i]);
+    const y = plot.y(values[i]);
+    if (joined && x - lastX < 3 && Math.abs(y - lastY) < 1 && i + 1 < days.length) {
+      if (usable(i + 1) && Math.abs(plot.y(values[i + 1]) - y) < 1) continue;
+    }
+    path += (joined ? "L" : "M") + plot.point(days[i], values[i]);
+    lastX = x;
+    lastY = y;
   }
   return path;
 }

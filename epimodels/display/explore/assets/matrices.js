@@ -45,18 +45,23 @@ function spectralRadius(a, n) {
   return Math.exp(logarithm);
 }
 
-/** R0 from the entries of F and then V; NaN where a rate is negative or an infection never ends. */
+/** R0 from the entries of F and then of V, by the rules of `radius` in threshold.py. */
 function reproductionNumber(entries) {
   const n = Math.round(Math.sqrt(entries.length / 2));
   const [F, V] = [entries.slice(0, n * n), entries.slice(n * n)];
-  const factors = [...V];
-  factorise(factors, n);
-  const product = []; // the transpose of V⁻¹F, which has the eigenvalues of F V⁻¹
+  for (let i = 0; i < n; i++) V[i * n + i] += 1e-13 * V[i * n + i] + 1e-40;
+  factorise(V, n);
+  const days = []; // the columns of V⁻¹
   for (let j = 0; j < n; j++) {
-    if (!(factors[j * n + j] > 1e-12 * Math.abs(V[j * n + j]))) return NaN;
-    const column = F.filter((_, place) => place % n === j);
-    substitute(factors, n, column);
-    product.push(...column);
+    days.push(Array.from({ length: n }, (_, i) => Number(i === j)));
+    substitute(V, n, days[j]);
   }
-  return F.some((x) => x < 0) ? NaN : spectralRadius(product, n);
+  const flat = days.flat();
+  if (F.some((x) => x < 0) || Math.min(...flat) < -1e-9 * Math.max(...flat)) return NaN;
+  const K = F.map((_, place) => {
+    const column = place % n;
+    return days[column].reduce((sum, stay, k) => sum + F[place - column + k] * stay, 0);
+  });
+  const value = spectralRadius(K, n);
+  return value > 1e9 ? Infinity : value;
 }

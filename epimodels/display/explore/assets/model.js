@@ -11,7 +11,7 @@ function runSeries(system) {
     for (let i = 0; i < people; i++) state[i] = Math.max(y[i], 0);
     const row = model.outputs(day, state, system.follow(day));
     model.tallyNames.forEach((_, k) => row.push(day ? y[people + k] : NaN));
-    row.forEach((value, k) => (columns[k][day] = Number.isFinite(value) ? value : NaN));
+    for (let k = 0; k < row.length; k++) columns[k][day] = Number.isFinite(row[k]) ? row[k] : NaN;
     infections += y[y.length - 1];
   });
   return [new Map(names.map((name, k) => [name, columns[k]])), infections];
@@ -20,7 +20,7 @@ function runSeries(system) {
 function r0Tile(system, day, start) {
   const value = reproductionNumber(system.model.generation(day, [], system.enter(day)));
   const note = system.model.r0Changes ? `at the rates of ${when(start, day)}` : "cases from one case";
-  return [Number.isFinite(value) ? value.toFixed(2) : number(value), note];
+  return [value < 1000 ? value.toFixed(2) : number(value), note];
 }
 
 function peakTile(values, start) {

@@ -10,7 +10,7 @@ function raised(exponent) {
 
 /** A number to so many significant figures. `number` in text.py gives the same text. */
 function number(value, digits = 4) {
-  if (!Number.isFinite(value)) return "not defined";
+  if (!Number.isFinite(value)) return value > 0 ? "infinite" : "not defined";
   const rounded = Math.abs(value).toExponential(digits - 1);
   const [mantissa, exponent] = rounded.split("e").map(Number);
   const size = Number(rounded);

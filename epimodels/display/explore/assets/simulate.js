@@ -2,7 +2,7 @@
 // switch and impulse, and refuse a run in which a compartment falls below zero.
 
 const FLOORS = [1e-40, 1e-11]; // absolute tolerances, as multiples of the smallest group given
-const TIMED_STEP = 0.25; // days; the longest step while a rate depends on t
+const TIMED_STEP = 0.5; // days; so a rate that depends on t is sampled every quarter of a day
 
 class RunError extends Error {}
 

@@ -1,0 +1,298 @@
+"""The explorer on a page with no kernel, driven as a reader would drive it."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.optimize import brentq
+
+import epimodels as em
+
+SHELL = """<!doctype html><html lang="en" data-theme="{theme}"><meta charset="utf-8">
+<meta name="viewport" content="width=device-width"><title>Test</title><main>{body}</main>"""
+LINES = """root => Object.fromEntries(Object.entries(root.explorer.scene.lines).map(
+    ([name, [, values]]) => [name, Array.from(values)]))"""
+NASTY = '</script><img src=x onerror="window.broken=1"> $x$ & "<!--'
+
+
+@pytest.fixture(scope="module")
+def site(serve, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("pages")
+    return folder, serve(folder)
+
+
+@pytest.fixture
+def show(page, problems, site):
+    """Open a page of explorers, and give the first. No test may leave a problem behind."""
+    folder, address = site
+
+    def open_page(*explorers, theme="light"):
+        body = "".join(explorer._repr_mimebundle_()["text/html"] for explorer in explorers)
+        name = f"{len(list(folder.iterdir()))}.html"
+        (folder / name).write_text(SHELL.format(theme=theme, body=body), encoding="utf-8")
+        page.goto(f"{address}/{name}")
+        return page.locator(".em-explorer").first
+
+    yield open_page
+    assert (problems.errors, problems.outside, problems.missing) == ([], [], [])
+
+
+def move(root, name, value):
+    root.locator(f'input[type=range][name="{name}"]').evaluate(
+        "(input, value) => { input.value = value; input.dispatchEvent(new Event('input')) }", value
+    )
+
+
+def figures(root):
+    return root.locator(".em-figure").all_text_contents()
+
+
+def drawing(root):
+    return root.locator("svg.em-chart").inner_html()
+
+
+def assert_agrees(root, explorer, days, changes):
+    """Move both front ends: the page matches simulate, and its readout matches the kernel's."""
+    for name, value in changes.items():
+        move(root, name, value)
+    lines = root.evaluate(LINES)
+    assert lines, root.locator(".em-error").text_content()
+    model = explorer.model.with_values(changes)
+    outputs = [name for name in lines if "->" not in name and name not in model.compartments]
+    table = em.simulate(model, days, flows=True, outputs=outputs)
+    for name, values in lines.items():
+        expected = table[name].to_numpy()
+        if "->" in name:  # simulate takes differences of a running total, which limits its digits
+            np.testing.assert_allclose(values[1:], expected[1:], 1e-3, 1e-9 * expected.sum())
+        else:
+            np.testing.assert_allclose(values, expected, 1e-3, 1e-20 * expected.max(), err_msg=name)
+    readout = explorer._source(explorer.values | changes).readout
+    assert root.evaluate("root => root.explorer.scene.readout") == [list(t) for t in readout]
+
+
+def with_flows(model, *flows, **parameters):
+    return model.replace(
+        flows=[*model.flows, *flows], parameters=model.parameters_on() | parameters
+    )
+
+
+def waning(seir):
+    return with_flows(seir, em.Flow("R", "S", "omega*R"), omega=0.004)
+
+
+def imported(seir):
+    impulses = [em.Impulse("when", "E", "size"), em.Impulse(90, "R", -3)]
+    return with_flows(seir, when=10, size=5).replace(impulses=impulses).with_values(I=0)
+
+
+def setting(**values):
+    return lambda seir: seir.with_values(values)
+
+
+STEPS = em.Steps({0: 0.5, 30: 0.05, 70.5: "0.3 + 0.1*sin(t/5)"})
+WARD = em.Flow("I", "H", "min(0.05*I, max(0, 40 - H))"), em.Flow("H", "R", "0.1*H")
+CASES = {  # a change to the SEIR model, the days to run, and where to move the sliders
+    "plain": (setting(), 160, {"beta": 0.7123}),
+    "nobody falls ill": (setting(), 50, {"sigma": 0}),
+    "nobody recovers": (setting(), 50, {"gamma": 0}),
+    "fractions": (setting(S=1 - 1e-8, I=1e-8), 300, {"I": 3e-8}),
+    "steps": (setting(beta=STEPS), 200, {"beta@30": 0.11, "t@30": 21.25}),
+    "pulse": (setting(beta=em.Steps({0: 0, 200: 9, 201: 0})), 400, {"gamma": 0.02}),
+    "pulse in t": (
+        setting(beta=em.Steps({0: "9*max(0, 0.4 - (t - 99.3)^2)"})),
+        200,
+        {"gamma": 0.02},
+    ),
+    "deep lockdown": (setting(beta=em.Steps({0: 0.5, 10: 0, 300: 0.9})), 600, {"gamma": 0.12}),
+    "impulses": (imported, 90, {"when": 12.5, "size": 8}),
+    "long": (waning, 2000, {"omega": 0.002}),
+    "stiff and long": (waning, 2000, {"sigma": 2e5}),
+    "stiff and timed": (setting(sigma=1e4, beta=STEPS), 200, {"gamma": 0.15}),
+    "stiff fractions": (setting(sigma=1e6, S=1, I=1e-8), 200, {"beta": 0.4}),
+    "kinks": (lambda m: with_flows(m, *WARD), 150, {"beta": 0.6}),
+    "roots": (lambda m: with_flows(m, em.Flow("I", "D", "0.01*I*sqrt(I)")), 150, {"beta": 0.6}),
+}
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_curves_and_readouts_agree_with_the_library(show, seir, name):
+    build, days, changes = CASES[name]
+    model = build(seir)
+    ranges = {key: (0, 3 * max(new, model.values[key])) for key, new in changes.items()}
+    explorer = em.explore(model, days, ranges, curves=["S->E", "beta*I/N", "N"], final="R")
+    assert_agrees(show(explorer), explorer, days, changes)
+
+
+def test_twelve_compartments_agree_with_the_library(show):
+    paper = em.papers.hanthanan2021
+    explorer = em.explore(paper.model, 409, C_beta=(0, 2), tau2=(40, 120), start=paper.START)
+    assert_agrees(show(explorer), explorer, 409, {"C_beta": 0.93, "tau2": 88.8})
+
+
+def test_the_readout_matches_the_closed_forms_of_sir(show, sir):
+    root = show(em.explore(sir, 400, beta=(0, 1)))
+    move(root, "beta", 0.2)
+    peak = 1000 - 500 * (1 + np.log(999 / 500))
+    final = brentq(lambda z: 1000 - z - 999 * np.exp(-z / 500), 1, 1000)
+    assert [float(text) for text in figures(root)] == pytest.approx([2, peak, final], rel=1e-3)
+
+
+def test_r0_of_a_cycle_of_hosts_and_vectors(show):
+    model = em.Model(
+        flows=[
+            em.Flow("S", "I", "a*S*W", infection=True),
+            em.Flow("U", "W", "b*U*I", infection=True),
+            em.Flow("I", "R", "g*I"),
+            em.Flow("W", "U", "0.25*W"),
+        ],
+        infected=["I", "W"],
+        parameters={"a": 0.4, "b": 0.2, "g": 0.1},
+        initial={"S": 1, "U": 2, "I": 1e-4},
+        disease_free={"S": 1, "U": 2},
+    )
+    root = show(em.explore(model, 50, g=(0, 1)))
+    assert figures(root)[0] == f"{np.sqrt(0.4 * 0.2 * 2 / (0.1 * 0.25)):.2f}"
+    move(root, "g", 0)
+    assert figures(root)[0] == "infinite"
+
+
+def test_the_keyboard_works_every_control_and_reset_is_exact(show, sir, page):
+    root = show(em.explore(sir.with_values(beta=1 / 3), 100, beta=(0, 1), curves="I", also=[]))
+    before, slider = drawing(root), root.get_by_role("slider")
+    assert root.evaluate("root => root.explorer.values") == [1 / 3]
+    for key in ("Tab", "Space"):
+        page.keyboard.press(key)
+    assert root.locator(".em-line").count() == 0
+    for key in ("Space", "Tab", "ArrowRight", "ArrowRight"):
+        page.keyboard.press(key)
+    assert slider.get_attribute("aria-valuetext") == "0.35"
+    assert figures(root)[0] == "3.50"
+    linear = drawing(root)
+    for key in ("Tab", "Space"):
+        page.keyboard.press(key)
+    assert drawing(root) != linear
+    for key in ("Tab", "Enter"):
+        page.keyboard.press(key)
+    assert root.evaluate("root => root.explorer.values") == [1 / 3]
+    assert drawing(root) == before
+
+
+def test_a_click_lands_on_a_round_value_and_moves_one_explorer_alone(show, sir, page):
+    explorer = em.explore(sir, 100, beta=(0, 1))
+    root, other = show(explorer, explorer), page.locator(".em-explorer").last
+    before = drawing(other)
+    root.get_by_role("slider").click(position={"x": 517, "y": 12})
+    [value] = root.evaluate("root => root.explorer.values")
+    assert value == round(value, 2) != 0.3
+    assert drawing(root) != before == drawing(other)
+
+
+def test_the_pointer_reads_off_a_day(show, sir):
+    root = show(em.explore(sir, 100, beta=(0, 1), curves="I"))
+    root.locator("svg.em-chart").hover()
+    day, name, value = root.locator(".em-tip > *").all_text_contents()
+    assert float(value) == pytest.approx(em.simulate(sir, 100)[name][int(day[4:])], rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "message"),
+    [
+        ("t@30", 70, "A switch day of beta, 60, comes before the last one, 70."),
+        ("jabs", 50, "The flow S->R takes S below zero by day"),
+        ("I", -1, "The initial value of I is negative"),
+        ("boom", 1, "grows without bound"),
+        ("cull", 5000, "takes S below zero"),
+    ],
+)
+def test_a_failing_run_gives_its_reason_and_no_curve(show, sir, name, value, message):
+    flows = em.Flow("S", "R", "jabs"), em.Flow(None, "R", "boom*R^2")
+    model = with_flows(sir, *flows, jabs=0, boom=0, cull=0).replace(
+        impulses=[em.Impulse(5, "S", "-cull")]
+    )
+    model = model.with_values(beta=em.Steps({0: 0.3, 30: 0.1, 60: 0.2}))
+    root = show(em.explore(model, 100, {name: (-1, 5000)}))
+    move(root, name, value)
+    assert message in root.get_by_role("alert").text_content()
+    assert root.locator(".em-line").count() == 0
+    assert set(figures(root)) == {"–"}
+    root.get_by_role("button", name="Reset").click()
+    assert root.locator(".em-error").is_hidden()
+    assert root.locator(".em-line").count() == 3
+
+
+def forecasts(text="forecast"):
+    dates = pd.date_range("2020-03-01", periods=100)
+    truth = pd.Series(np.arange(100.0) ** 2, dates, name="reported")
+    frames = [
+        em.Frame(
+            f"{text} {k}",
+            1.1 * truth[k : k + 20].to_frame(text),
+            bands={text: (truth[k : k + 20], 1.3 * truth[k : k + 20])},
+            readout={text: f"{text} {k}%"},
+            mark=dates[k],
+        )
+        for k in (20, 40, 60)
+    ]
+    return em.explore_frames(frames, label=text, observed=truth, ylabel=text, first=1)
+
+
+def test_frames_move_over_a_still_background(show):
+    root = show(forecasts())
+
+    def paths():
+        return [
+            root.locator(f".em-{k}").get_attribute("d") for k in ("dots", "line", "band", "mark")
+        ]
+
+    before = paths()
+    assert figures(root) == ["forecast 40%"]
+    root.get_by_role("slider").press("ArrowRight")
+    assert figures(root) == ["forecast 60%"]
+    assert root.locator(".em-value").text_content() == "forecast 60"
+    assert [a == b for a, b in zip(before, paths(), strict=True)] == [True, False, False, False]
+
+
+def test_observations_sit_on_the_curve_that_made_them(show, sir):
+    observed = em.simulate(sir, 60, start="2020-03-01")[["I"]]
+    observed.iloc[5] = np.nan
+    root = show(em.explore(sir, 50, beta=(0, 1), observed=observed, start="2020-03-01"))
+    dots = root.locator(".em-dots").get_attribute("d").replace("h0", "").split("M")[1:]
+    line = root.locator(".em-line").get_attribute("d")[1:].split("L")
+    assert dots == line[:5] + line[6:]
+    assert "11 Mar" in root.locator("svg.em-chart text").all_text_contents()
+
+
+def test_users_text_stays_text(show, sir, page):
+    model = sir.replace(labels={"beta": NASTY, "I": NASTY})
+    show(em.explore(model, 50, ylabel=NASTY), forecasts(NASTY), forecasts("constructor"))
+    roots = page.locator(".em-explorer")
+    for root in (roots.nth(0), roots.nth(1)):
+        root.locator("svg.em-chart").hover()
+        for part in (".em-legend", ".em-sliders", "svg.em-chart"):
+            assert NASTY in root.locator(part).text_content()
+    assert page.locator("img").count() == 0
+    assert page.evaluate("window.broken") is None
+
+
+@pytest.mark.parametrize("theme", ["light", "dark"])
+def test_it_fits_a_phone_and_axe_finds_nothing_serious(show, seir, page, theme):
+    axe = pytest.importorskip("axe_playwright_python.sync_playwright").Axe()
+    page.set_viewport_size({"width": 320, "height": 700})
+    model = seir.with_values(beta=em.Steps({0: 0.5, 30: 0.1})).replace(labels={"beta": "contacts"})
+    root = show(em.explore(model, 100, {"beta": (0, 1), "I": (-1, 5)}), forecasts(), theme=theme)
+    assert page.evaluate("document.documentElement.scrollWidth") <= 320
+    assert root.locator("svg.em-chart text").first.bounding_box()["height"] >= 11
+    paper = root.evaluate("root => getComputedStyle(root).backgroundColor")
+    assert (paper == "rgb(255, 255, 255)") == (theme == "light")
+    move(root, "I", -1)  # so that the error's colours are checked too
+    found = axe.run(page).response["violations"]
+    assert [v["id"] for v in found if v["impact"] in ("serious", "critical")] == []
+
+
+def test_it_prints_as_a_light_still(show, sir, page):
+    root = show(em.explore(sir, 100, curves="I"), theme="dark")
+    page.emulate_media(media="print")
+    assert root.locator(".em-line").is_visible()
+    assert root.locator(".em-choice:visible").all_inner_texts()[0].strip() == "I"
+    assert root.locator(".em-choice:visible").count() == 1
+    assert root.locator(".em-reset").is_hidden()
+    assert root.evaluate("root => getComputedStyle(root).backgroundColor") == "rgb(255, 255, 255)"
