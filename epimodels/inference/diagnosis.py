@@ -54,6 +54,7 @@ def diagnose(problem: Problem, values: Array) -> Diagnosis:
     groups = _groups(loose, ~idle & (widening > TANGLED), correlation)
     vague = loose & ~np.isin(np.arange(len(values)), [place for g in groups for place in g])
     at_low, at_high = (_on(problem, values, bound) for bound in (unknowns.low, unknowns.high))
+    vague &= ~(at_low | at_high)
     return Diagnosis(
         slopes, variance, at_low, at_high, idle, idle | exact, vague, groups, correlated
     )

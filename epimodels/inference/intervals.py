@@ -46,7 +46,7 @@ def refits(
     with progress_bar(samples, progress) as bar:
         bar.unit, bar.unit_scale = " refits", False
         for point in scatter(problem.unknowns, samples, random):
-            again = problem.with_loss(
+            again = problem.for_refits(
                 problem.loss.redrawn(predicted, series, problem.spare, random)
             )
             found.append(again.descend(best.values))
@@ -68,7 +68,7 @@ def profile(
     values: Iterable[float] | None = None,
 ) -> pd.DataFrame:
     """The best fit with one value held: at `values`, or outwards until the rise passes `reach`."""
-    unknowns = problem.unknowns
+    problem, unknowns = problem.for_refits(), problem.unknowns
     if values is None:
         points = [best]
         for bound in (unknowns.low[place], unknowns.high[place]):

@@ -94,6 +94,7 @@ class Problem:
     observations: Observations
     unknowns: Unknowns
     loss: Loss
+    tolerance: float = TOLERANCE
 
     @cached_property
     def _layout(self) -> tuple:
@@ -104,8 +105,9 @@ class Problem:
         """The degrees of freedom: observations less unknowns."""
         return len(self.loss.data) - len(self.unknowns.names)
 
-    def with_loss(self, loss: Loss) -> "Problem":
-        return replace(self, loss=loss)
+    def for_refits(self, loss: Loss | None = None) -> "Problem":
+        """The problem with descents that stop within a thousandth of a residual's variance."""
+        return replace(self, loss=loss or self.loss, tolerance=1e-3 / max(self.spare, 100))
 
     def predict(self, values: Array) -> Array:
         """The model's value for each observation. A run that fails raises a ModelError."""
@@ -182,7 +184,7 @@ class _Descender:
         self.low, self.high = unknowns.low[moving], unknowns.high[moving]
         self.logged, self.sizes = unknowns.logged[moving], unknowns.sizes(start)[moving]
         self.steps = self.sizes * MOVE / 4
-        self.last: tuple[bytes, Array | None] = (b"", None)
+        self.last: tuple[bytes | None, Array | None] = (None, None)
 
     def values(self, x: Array) -> Array:
         values, first = self.start.copy(), self.start[self.moving]
@@ -230,7 +232,7 @@ class _Descender:
                 x,
                 lambda x: self.jacobian(x) / unit,
                 bounds=(low, high),
-                ftol=TOLERANCE,
+                ftol=self.problem.tolerance,
                 xtol=1e-8,
                 gtol=1e-15,
                 max_nfev=MAX_RUNS,

@@ -170,7 +170,7 @@ class Fit(Report):
         """A sentence for each thing that a reader of this fit should know."""
         problem, found = self._problem, self._diagnosis
         count, streaky = len(problem.loss.data), list(found.correlated)
-        bounded = [name for name in self.at_bounds if name not in self.undetermined]
+        bounded = self._chosen((found.at_low | found.at_high) & ~found.arbitrary)
         scattered = problem.loss.kind == "poisson" and found.variance > 1.5 and problem.spare > 0
         notes = {
             "The search did not converge, so these values may not be the best.": not self.converged,
