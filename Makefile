@@ -4,13 +4,16 @@ PORT ?= 8000
 BIN := .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: book student serve lab test lint refresh
+.PHONY: book student pdf serve lab test lint refresh study
 
 book: .venv/has-book
 	$(BIN)/epimodels build
 
 student: .venv/has-book
 	$(BIN)/epimodels build --student
+
+pdf: .venv/has-pdf
+	$(BIN)/epimodels build --pdf
 
 serve: .venv/has-book
 	test -d _build/html || $(BIN)/epimodels build
@@ -29,6 +32,9 @@ lint: .venv/has-dev
 
 refresh: .venv/has-book
 	$(BIN)/epimodels refresh
+
+study: .venv/has-book
+	$(BIN)/epimodels study data
 
 .PRECIOUS: .venv/has-%
 .venv/has-%: pyproject.toml constraints.txt

@@ -34,6 +34,11 @@ def _copy(options: argparse.Namespace) -> None:
 
 def _build(options: argparse.Namespace) -> None:
     _needs("jupyter_book", "book")
+    if options.pdf:
+        _needs("pypdf", "pdf")
+        from .course import printing
+
+        printing.find_chromium()
     folder = options.dir or Path()
     source = folder if options.dir or (folder / "_toc.yml").exists() else SOURCES
     output = folder / "_build" / "student" if options.student else folder / "_build"
@@ -41,6 +46,9 @@ def _build(options: argparse.Namespace) -> None:
     say(f"The book is ready: open {site / 'index.html'}")
     if options.student:
         say(f"The notebooks to hand out are in {output / 'notebooks'}")
+    if options.pdf:
+        printing.write_pdf(editions.built_pages(source, site), output / "book.pdf")
+        say(f"The PDF is {output / 'book.pdf'}")
 
 
 def _claims(options: argparse.Namespace) -> None:
@@ -71,6 +79,13 @@ def _refresh(options: argparse.Namespace) -> None:
     notebooks.for_each(pages, refresh)
 
 
+def _study(options: argparse.Namespace) -> None:
+    from .papers.hanthanan2021.study import run_study
+
+    run_study(options.dir, n=options.samples, seed=options.seed)
+    say(f"The indices are in {options.dir}")
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser("epimodels", description="Epidemic models from real papers.")
     parser.add_argument("--version", action="version", version=version("epimodels-book"))
@@ -89,6 +104,9 @@ def _parser() -> argparse.ArgumentParser:
         help="by default the book in this folder or, if there is none, the installed one",
     )
     build.add_argument("--student", action="store_true", help="leave out every solution")
+    build.add_argument(
+        "--pdf", action="store_true", help="also print the whole book; needs Chromium"
+    )
     build.set_defaults(run=_build)
 
     claims = commands.add_parser("claims", help="recompute what the papers report")
@@ -98,6 +116,14 @@ def _parser() -> argparse.ArgumentParser:
     refresh = commands.add_parser("refresh", help="run notebooks and store their text outputs")
     refresh.add_argument("notebook", type=Path, nargs="*", help="by default every chapter")
     refresh.set_defaults(run=_refresh)
+
+    study = commands.add_parser(
+        "study", help="run the Hanthanan paper's full Sobol' study; resumes if it was interrupted"
+    )
+    study.add_argument("dir", type=Path, metavar="DIR", help="where to write the indices")
+    study.add_argument("--samples", type=int, default=1_000_000, help="base samples, 42 runs each")
+    study.add_argument("--seed", type=int, default=0)
+    study.set_defaults(run=_study)
     return parser
 
 

@@ -59,6 +59,11 @@ def page_files(folder: Path) -> list[Path]:
     return files
 
 
+def built_pages(source: Path, site: Path) -> list[Path]:
+    """The HTML file of each page of the book in `source`, in reading order."""
+    return [site / page.relative_to(source).with_suffix(".html") for page in page_files(source)]
+
+
 def build(
     source: Path,
     output: Path,
@@ -74,7 +79,7 @@ def build(
     written as notebooks to ``output/notebooks``. Without `execute`, the pages show the outputs
     that the notebooks already hold.
     """
-    from . import notebooks
+    from . import notebooks, slides
 
     if not (source / "_toc.yml").is_file() or not (source / "_config.yml").is_file():
         raise BuildError(f"{source} holds no book. 'epimodels copy {source}' puts one there.")
@@ -82,7 +87,8 @@ def build(
     with TemporaryDirectory(dir=output, prefix="draft-") as temporary:
         draft = Path(temporary, "source").resolve()
         copy(draft, source)
-        chapters = [path for path in page_files(draft) if path.suffix == ".ipynb"]
+        pages = page_files(draft)
+        chapters = [path for path in pages if path.suffix == ".ipynb"]
         if student:
             for path in list(draft.rglob("*.ipynb")):
                 notebooks.write(notebooks.without_solutions(notebooks.read(path)), path)
@@ -94,7 +100,9 @@ def build(
 
         notebooks.for_each(chapters if execute else [], run)
         report("Writing the pages")
-        _replace(output / "html", _write_pages(draft))
+        site = _write_pages(draft)
+        slides.write_decks(draft / "book/teaching/slides", pages, site)
+        _replace(output / "html", site)
         if student:
             _replace(output / "notebooks", Path(temporary, "notebooks"))
     return output / "html"

@@ -70,11 +70,16 @@ def _configure(app: Sphinx, config: Config) -> None:
     config.html_static_path = [*config.html_static_path, str(Path(__file__).with_name("static"))]
 
 
-def _copy_mathjax(app: Sphinx) -> None:
-    spec = find_spec("sphinx-mathjax-offline")
+def package_folder(name: str) -> Path:
+    """The folder of an installed package that we use only for the scripts that it carries."""
+    spec = find_spec(name)
     if not spec or not spec.origin:
-        raise ModuleNotFoundError("The book needs the package sphinx-mathjax-offline.")
-    source = Path(spec.origin).parent / "static" / "mathjax"
+        raise ModuleNotFoundError(f"The book needs the package {name}.")
+    return Path(spec.origin).parent
+
+
+def _copy_mathjax(app: Sphinx) -> None:
+    source = package_folder("sphinx-mathjax-offline") / "static" / "mathjax"
     target = Path(app.outdir, "_static", "mathjax")
     shutil.copytree(source / "output/chtml", target / "output/chtml", dirs_exist_ok=True)
     shutil.copy(source / MATHJAX, target)

@@ -6,6 +6,7 @@ curves differ by their dashes too. Matplotlib's global settings are never change
 
 import base64
 import io
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import cycle
@@ -108,7 +109,7 @@ def typeset(name: object) -> str:
     if "->" in text:
         return " → ".join(typeset(end) if end else "" for end in text.split("->")).strip()
     if NAME.fullmatch(text):
-        maths = f"${sp.latex(sp.Symbol(text))}$"
+        maths = f"${sp.latex(sp.Symbol(re.sub(r'^eps(?![a-z])', 'epsilon', text)))}$"
         if "\\" in maths or len(text.split("_")[0].rstrip("0123456789")) == 1:
             try:
                 MathTextParser("path").parse(maths)

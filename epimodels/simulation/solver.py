@@ -50,7 +50,7 @@ class Solver:
         self._slopes = compiled(self._groups, system.derivatives + (system.rates if flows else ()))
         self._timed = any(rate.has(TIME) for rate in system.rates)
         # A root of a compartment must survive a trial step that ends just below zero.
-        self._clip = any(
+        self.clip = any(
             not power.exp.is_Integer and power.base.has(*system.states)
             for rate in system.rates
             for power in rate.atoms(sp.Pow)
@@ -160,7 +160,7 @@ class Solver:
         timed: bool,
     ) -> tuple[Array, str]:
         """The path as far as it can be followed, and what went wrong if that is not the end."""
-        size, slopes, clip = len(self.system.states), self._slopes, self._clip
+        size, slopes, clip = len(self.system.states), self._slopes, self.clip
         faults: list[str] = []
 
         def slope(y: Array, t: float) -> Sequence[float]:

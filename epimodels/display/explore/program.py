@@ -63,7 +63,7 @@ def program(runs: Runs) -> str:
         "ends": [[-1 if end is None else end for end in ends] for ends in system.ends],
         "impulseTargets": [index for _, index, _ in system.impulses],
         "timed": any(rate.has(TIME) for rate in system.rates),
-        "clip": runs.solver._clip,
+        "clip": runs.solver.clip,
         "outputNames": outputs,
         "tallyNames": flows,
         "tallies": [[lifted.flow_names.index(name)] for name in flows] + [runs.infections],
