@@ -79,11 +79,8 @@ class Autoregression:
         return path[order:]
 
     def __repr__(self) -> str:
-        terms = [f" {a:+.2f} x[t-{k}]" for k, a in enumerate(self.coefficients, 1) if a]
-        rule = f"x[t] = {self.intercept:.2g}{''.join(terms)}".replace(" +", " + ")
-        return (
-            f"{rule.replace(' -', ' - ')}\n  {len(self.residuals)} rows, penalty {self.penalty:.2g}"
-        )
+        weights = ", ".join(f"{round(a, 2) + 0:.2f}" if a else "0" for a in self.coefficients)
+        return f"penalty {self.penalty:.2g}: a0 = {self.intercept:.2g}, weights {weights}"
 
 
 def autoregression(

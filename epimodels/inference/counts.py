@@ -112,7 +112,8 @@ class Recipe:
         return cls(float(population), chosen, infectious_days, whole(bridge, "bridge", 0))
 
     def __str__(self) -> str:
-        read = ", ".join(f"{role} from {name!r}" for role, name in self.columns.items())
+        pairs = self.columns.items()
+        read = ", ".join(role if role == name else f"{name!r} as {role}" for role, name in pairs)
         if self.infectious_days is None:
             return read
         return f"{read}; a case is taken to be active for {self.infectious_days} days"

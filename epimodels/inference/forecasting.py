@@ -57,6 +57,26 @@ class Forecast:
             raise ValueError(f"The table reports none of the days after {day_text(self.origin)}.")
         return errors
 
+    def plot(
+        self,
+        cases: pd.DataFrame | pd.Series | None = None,
+        series: str = "I",
+        *,
+        title: str | None = None,
+        alt: str | None = None,
+        ax: Any = None,
+    ) -> Any:
+        """Draw a compartment or ``"confirmed"``, with its band, over `cases` or the history."""
+        from ..display.forecasts import plot_counts
+
+        return plot_counts(self, cases, series, title, alt, ax)
+
+    def plot_rates(self, *, title: str | None = None, alt: str | None = None) -> Any:
+        """Draw each rate: from the data, fitted and forecast, with bands cut off at zero."""
+        from ..display.forecasts import plot_rates
+
+        return plot_rates(self, title, alt)
+
     def __repr__(self) -> str:
         last = self.table.index[-1]
         lines = [f"Forecast from {day_text(self.origin)} to {day_text(last)}, with 95% bands"]

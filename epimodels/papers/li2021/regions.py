@@ -1,0 +1,56 @@
+"""The three regions: their series, populations and training periods."""
+
+from typing import NamedTuple
+
+import pandas as pd
+
+from ...cases import load_cases
+from ...inference.rates import DailyRates, daily_rates
+from ...model.errors import unknown
+
+LAST_DAY = "2020-12-24"
+SPIKE = 4  # standard deviations above the mean
+
+
+class Region(NamedTuple):
+    """A region's bundled series, its population, and the first day of training (Table 2)."""
+
+    series: str
+    population: int
+    first_day: str
+
+
+# The paper gives only the US population. The states' are the Census Bureau's for 2019.
+REGIONS = {
+    "United States": Region("us", 329_227_746, "2020-03-07"),
+    "New York": Region("new_york", 19_453_561, "2020-04-28"),
+    "North Dakota": Region("north_dakota", 762_062, "2020-04-12"),
+}
+US, NY, ND = REGIONS
+
+
+def data(region: str, last: str | None = LAST_DAY) -> tuple[pd.DataFrame, int]:
+    """A region's cases and population. With ``last=None`` the cases go on past the paper's.
+
+    Examples
+    --------
+    >>> cases, population = data("New York")
+    >>> int(cases["confirmed"].iloc[-1])
+    891270
+    """
+    if region not in REGIONS:
+        raise ValueError(unknown(region, REGIONS, "region"))
+    series, population, first = REGIONS[region]
+    return load_cases(series).loc[first:last], population
+
+
+def rates(region: str) -> DailyRates:
+    """A region's daily rates over the paper's period."""
+    return daily_rates(*data(region))
+
+
+def spikes(region: str) -> dict[str, list[pd.Timestamp]]:
+    """The days on which each rate is more than four standard deviations above its mean."""
+    table = rates(region).table
+    high = table > table.mean() + SPIKE * table.std()
+    return {name: list(table.index[high[name]]) for name in table}
