@@ -1,0 +1,226 @@
+"""Run a model by chance, with whole people, many runs side by side.
+
+A step visits the flows in order for half its length, then in reverse for the other half
+(Strang splitting). Each flow draws its movers from those who are in its source at that moment,
+so nobody is lost or taken twice, and the bias falls as the square of the step.
+"""
+
+import math
+from collections.abc import Iterable
+from itertools import pairwise
+from numbers import Integral
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ..model import Model, ModelError
+from ..model.errors import finite, quoted, whole_days
+from ..model.system import compiled
+from .adaptive import Date, day_index
+from .faults import SimulationError
+from .solver import Array, Solver
+
+Counts = NDArray[np.int64]
+TURNOVER = 0.1  # the most events that one person may cause, on average, in a step
+SHORTEST = 5e-4  # days
+MAX_PEOPLE = 1e15  # floats count exactly to 9e15
+MAX_CELLS = 2e8  # numbers in the result
+NOISE = 1e-6  # people a day: a rate this small may be rounding error
+
+
+def simulate_stochastic(
+    model: Model,
+    days: int,
+    *,
+    seed: int = 0,
+    runs: int | None = None,
+    step: float = 0.25,
+    flows: bool = False,
+    outputs: Iterable[str] = (),
+    start: Date | None = None,
+) -> pd.DataFrame:
+    """Run a model by chance: a table like that of `simulate`, in whole people.
+
+    In a short time dt, each of the X people in a flow's source moves with probability
+    ``1 - exp(-dt*rate/X)``, and births are Poisson. The cost does not grow with the population.
+    Initial values and impulses must be whole numbers of people, not shares.
+
+    Parameters
+    ----------
+    seed
+        The same seed and arguments give the same table.
+    runs
+        Make this many runs. Rows are then labelled by run and day, so that
+        ``table["I"].unstack("run")`` has a column for each run.
+    step
+        The longest step, in days. Steps end at every switch and impulse, and shorten until a
+        person causes at most 0.1 events in one. The bias falls as the square of the step. At
+        the default it is under 0.5% of each curve's peak, in SIR and SEIR with R0 from 1.2 to 4.
+    flows, outputs, start
+        As in `simulate`.
+
+    Examples
+    --------
+    >>> import epimodels as em
+    >>> decay = em.Model([em.Flow("I", "R", "0.1*I")], initial={"I": 100})
+    >>> table = em.simulate_stochastic(decay, 10, seed=1, runs=2000)
+    >>> round(table["I"].unstack("run").loc[10].mean())  # 100 exp(-1)
+    37
+    """
+    index = day_index(whole_days(days), start)
+    solver = Solver(model, flows=flows)
+    texts = [outputs] if isinstance(outputs, str) else outputs
+    functions = {text: solver.output(text) for text in texts}
+    count = 1 if runs is None else _at_least(runs, 1, "runs")
+    if count * len(index) * len(solver.columns) > MAX_CELLS:
+        raise ModelError(f"{count:,} runs of {days:,} days will not fit in memory. Ask for fewer.")
+    if finite(step, "step") < SHORTEST:
+        raise ModelError(f"step must be at least {SHORTEST} days, not {step}.")
+    crowd = _Crowd(model, count, np.random.default_rng(_at_least(seed, 0, "seed")))
+    with np.errstate(all="ignore"):
+        path = crowd.follow(len(index) - 1, float(step), len(solver.columns))
+    times = np.tile(np.arange(len(index), dtype=float), count)
+    if runs is not None:
+        index = pd.MultiIndex.from_product([pd.RangeIndex(count, name="run"), index])
+    table = pd.DataFrame(path, index=index, columns=solver.columns)
+    for text, function in functions.items():
+        table[text] = function(times, path.astype(float), None)
+    return table
+
+
+def _at_least(value: object, least: int, what: str) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise ModelError(f"{what} must be a whole number, {least} or more, not {quoted(value)}.")
+    return int(value)
+
+
+def _heads(value: float, what: str) -> int:
+    """A number of people, checked."""
+    if not math.isclose(value, round(value), rel_tol=1e-14) or abs(value) > MAX_PEOPLE:
+        raise ModelError(
+            f"{what} is {value:.15g}, but a stochastic run needs a whole number of people, "
+            f"up to {MAX_PEOPLE:g}. Round it, or declare the model in head counts, not shares."
+        )
+    return round(value)
+
+
+class _Crowd:
+    """Every run's people: `state` is compartments by runs, and `moved` flows by runs."""
+
+    def __init__(self, model: Model, runs: int, rng: np.random.Generator) -> None:
+        self.model, self.rng = model, rng
+        self.system = system = model.system
+        self.constants = list(model.constants.values())
+        self.switches = system.switches(self.constants)
+        initial = zip(model.compartments, system.initial_state(self.constants), strict=True)
+        first = [_heads(value, f"The initial value of {name}") for name, value in initial]
+        self.jumps = [
+            (day, i, _heads(amount, f"The impulse into {model.compartments[i]} on day {day:g}"))
+            for day, i, amount in system.jumps(self.constants)
+        ]
+        self.state = np.repeat(np.array(first, float)[:, None], runs, axis=1)
+        self.moved = np.zeros((len(system.rates), runs))
+        groups = (system.states, system.parameters)
+        self.rates = [compiled(groups, (rate,), "numpy") for rate in system.rates]
+        # Whether a flow changes its own rate per head, as infection does by adding to I.
+        self.feeds_back = [
+            (rate if ends[0] is None else rate / system.states[ends[0]]).has(
+                *(system.states[end] for end in ends if end is not None)
+            )
+            for rate, ends in zip(system.rates, system.ends, strict=True)
+        ]
+
+    def follow(self, days: int, step: float, columns: int) -> Counts:
+        """A row for each run and day: the compartments, then the day's flows if they fit."""
+        events = {*(day for stages in self.switches for day in stages), *(j[0] for j in self.jumps)}
+        cuts = sorted({*range(days + 1), *(day for day in events if day < days)})
+        path = np.empty((self.state.shape[1], days + 1, columns), np.int64)
+        for begin, end in pairwise([0, *cuts]):
+            self._advance(begin, end, step)
+            self._jump(end)
+            if end == int(end):
+                path[:, int(end)] = np.vstack([self.state, self.moved])[:columns].T
+                self.moved[:] = 0
+        return path.reshape(-1, columns)
+
+    def _jump(self, day: float) -> None:
+        for when, index, amount in self.jumps:
+            if when == day:
+                self.state[index] += amount
+        if self.state.min() < 0:
+            name = self.model.compartments[self.state.min(axis=1).argmin()]
+            raise SimulationError(f"The impulse on day {day:g} takes {name} below zero.")
+
+    def _advance(self, now: float, end: float, step: float) -> None:
+        """Step from `now` to `end`, between which nothing switches."""
+        order = range(len(self.rates))
+        while end - now > 1e-12:
+            longest = min(step, self._longest(now))
+            length = (end - now) / max(math.ceil((end - now) / longest - 1e-9), 1)
+            middle = now + length / 2
+            values = self._values(middle)
+            for flow in (*order, *reversed(order)):
+                self._move(flow, length / 2, middle, values)
+            now += length
+
+    def _values(self, t: float) -> Array:
+        return np.array(self.system.values_on(self.constants, self.switches, t))
+
+    def _longest(self, t: float) -> float:
+        """The longest safe step, from how much one more person anywhere would change the flows."""
+        size, values = len(self.state), self._values(t)
+        nudged = self.state[:, None, :] + np.eye(size, size + 1, 1)[:, :, None]
+        pace = np.zeros(self.state.shape)
+        for function in self.rates:
+            rate = np.broadcast_to(function(np.float64(t), nudged, values)[0], nudged.shape[1:])
+            change = np.abs(rate[1:] - rate[0])
+            pace += np.where(np.isfinite(change), change, 0)
+        if pace.max() * SHORTEST > TURNOVER:
+            name = self.model.compartments[pace.max(axis=1).argmax()]
+            raise SimulationError(
+                f"Near day {t:.4g} each person in {name} causes {pace.max():.3g} events a day, "
+                f"and a stochastic run can follow {TURNOVER / SHORTEST:g}. Is a rate missing its "
+                "division by the population? If the rates are meant, use simulate."
+            )
+        return TURNOVER / max(pace.max(), 1e-9)
+
+    def _move(self, flow: int, length: float, t: float, values: Array) -> None:
+        """Let one flow act alone for `length` days."""
+        before = self._hazard(flow, t, values)
+        if not self.feeds_back[flow]:
+            self._draw(flow, before * length)
+            return
+        # The second half makes up for what the first missed by holding its rate still.
+        self._draw(flow, before * length / 2)
+        self._draw(flow, np.maximum(2 * self._hazard(flow, t, values) - before, 0) * length / 2)
+
+    def _hazard(self, flow: int, t: float, values: Array) -> Array:
+        """A flow's rate per head in each run; for a birth, its whole rate."""
+        source = self.system.ends[flow][0]
+        heads = np.ones(self.state.shape[1]) if source is None else self.state[source]
+        rate = self.rates[flow](np.float64(t), self.state, values)[0]
+        hazard = np.where(heads > 0, rate / heads, 0)
+        if not np.isfinite(hazard).all():
+            cause = "is no finite number"
+        elif np.any(rate < -NOISE):
+            cause = "is negative"
+        elif ((heads == 0) & (rate > NOISE)).any():
+            cause = "goes on when its source is empty"
+        elif max(hazard.max(), heads.max()) > MAX_PEOPLE:
+            cause = "grows without bound"
+        else:
+            return np.maximum(hazard, 0)
+        named = self.model.flows[flow]
+        raise SimulationError(f"The flow {named.name}, {named.rate!r}, {cause} near day {t:.4g}.")
+
+    def _draw(self, flow: int, exposure: Array) -> None:
+        source, target = self.system.ends[flow]
+        if source is None:
+            movers = self.rng.poisson(exposure)
+        else:
+            movers = self.rng.binomial(self.state[source].astype(np.int64), -np.expm1(-exposure))
+            self.state[source] -= movers
+        if target is not None:
+            self.state[target] += movers
+        self.moved[flow] += movers
