@@ -20,6 +20,8 @@ serve: .venv/has-book
 	$(BIN)/python -m http.server $(PORT) --bind 127.0.0.1 --directory _build/html
 
 lab: .venv/has-book
+	mkdir -p .venv/share/jupyter/lab/settings
+	cp binder/overrides.json .venv/share/jupyter/lab/settings/
 	$(BIN)/jupyter lab book/intro.ipynb --ServerApp.root_dir=.
 
 test: .venv/has-dev

@@ -1,5 +1,7 @@
+import re
+
 import pytest
-from nbformat.v4 import new_code_cell, new_notebook
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from epimodels.cli import main
 from epimodels.course import editions, notebooks
@@ -57,3 +59,17 @@ def test_refresh_stores_text_alone_and_is_repeatable(tmp_path):
     assert list(notebooks.read(path).cells[0].outputs[0].data) == ["text/plain"]
     main(["refresh", str(path)])
     assert path.read_bytes() == first
+
+
+@pytest.mark.parametrize("address", ["", "https://github.com/OWNER/REPOSITORY"])
+def test_launch_buttons_appear_once_the_address_is_set(small_book, address):
+    config = small_book / "_config.yml"
+    config.write_text(re.sub(r"(?m)^  url: .*", f'  url: "{address}"', config.read_text()))
+    page = new_notebook(
+        cells=[new_markdown_cell("# Page")], metadata={"kernelspec": notebooks.KERNEL}
+    )
+    notebooks.write(page, small_book / "book/page.ipynb")
+    site = editions.build(small_book, small_book / "_build", execute=False)
+    links = re.findall(r'href="https://mybinder.org([^"]*)"', (site / "book/page.html").read_text())
+    expected = "/v2/gh/OWNER/REPOSITORY/main?urlpath=lab/tree/book/page.ipynb"
+    assert links == ([expected] if address else [])
