@@ -1,6 +1,7 @@
 """Sun, Long and Liu (2022): six compartments and five stages for the United States."""
 
 from .declaration import POPULATION, PRINTED_R0, RATES, STAGES, START, model, printed_model
+from .indices import outcomes, printed_indices
 from .scenarios import (
     STRATEGIES,
     SWEEPS,
@@ -28,6 +29,8 @@ __all__ = [
     "model",
     "objective",
     "observed",
+    "outcomes",
+    "printed_indices",
     "printed_model",
     "sweep_changes",
     "sweep_runs",
