@@ -138,7 +138,8 @@ def _name(name: str, small: bool) -> tuple[str, float]:
     """A compartment's name as it is drawn, and its size in points."""
     text, points = typeset(name), 10 if small else NAME_SIZE
     if not text.startswith("$") or len(name) > 12:
-        return "\n".join(textwrap.wrap(name, 12)), 8 if small else 10 if len(name) > 3 else 12
+        rows = [row.replace("-", "_") for row in textwrap.wrap(name.replace("_", "-"), 14)]
+        return "\n".join(rows), 8 if small else 10 if len(name) > 3 else 12
     return text, points
 
 
@@ -285,9 +286,9 @@ def _key(
         for name in model.compartments
         if name in model.labels
     ]
-    notes = ["Rates are per head of the box that an arrow leaves."]
+    notes = ["Rates are per head of the source."]
     notes += ["Arrivals are totals."] * any(not flow.source for flow in model.flows)
-    notes += ["Thick red arrows are new infections."] * any(f.infection for f in model.flows)
+    notes += ["Thick red arrows are infections."] * any(f.infection for f in model.flows)
     notes += [f"All the small {typeset(name)} boxes are one compartment." for name in small]
     return [paragraph for paragraph in (rates, meanings, notes) if paragraph]
 
@@ -308,7 +309,9 @@ def _frame(ax: Axes, boxes: Iterable[Box], routes: Sequence[Route], key: list[li
         y -= 0.06
         for row in filter(None, rows):
             y -= 0.2
-            _write(ax, complex(middle, y), "     ".join(row), KEY_SIZE, color=MUTED, gid="key")
+            shrink = min((width - 0.4) / measure(row[0], KEY_SIZE).real, 1)  # a very long name
+            text = "     ".join(row)
+            _write(ax, complex(middle, y), text, KEY_SIZE * shrink, color=MUTED, gid="key")
     ax.set(xlim=(middle - width / 2, middle + width / 2), ylim=(y - 0.16, top))
     ax.figure.set_size_inches(width, top - y + 0.16)  # type: ignore[union-attr]
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 Cells = NDArray[np.complex128]
 Link = tuple[int, int]
-TEMPERATURES = (0.25, 0.6, 0.9, 0.6)  # one search starts from each
+TEMPERATURES = (0.2, 0.35, 0.5, 0.8)  # at which the searches start
 SWEEPS = 16
 
 
@@ -38,7 +38,7 @@ class _Graph:
         crossings = (parted & parted.transpose(0, 2, 1)).sum(axis=(1, 2))
         disorder = np.triu(cells.imag[:, :, None] > cells.imag[:, None, :]).sum(axis=(1, 2))
         drift = (0.06 * cells.real + 0.03 * cells.imag).sum(axis=1)
-        return (length + 1.5 * blocked) @ self.weights + crossings + 0.02 * disorder + drift
+        return (length + 1.5 * blocked) @ self.weights + 2 * crossings + 0.02 * disorder + drift
 
 
 def arrange(size: int, links: Mapping[Link, float], columns: int) -> list[complex]:
@@ -51,14 +51,16 @@ def arrange(size: int, links: Mapping[Link, float], columns: int) -> list[comple
         np.array([0.15 if link in returning else links[link] for link in kept]),
         np.array([link in returning for link in kept], bool),
     )
-    start = _layers(order, [link for link in kept if link not in returning], columns)
-    rows = max(int(start.imag.max()) + 2, size // columns + 3)
+    onward = [link for link in kept if link not in returning]
+    one_way = [link for link in onward if link[::-1] not in links]
+    starts = [_layers(order, onward, columns), _layers(order, one_way, columns) + 1j]
+    rows = max(int(np.imag(starts).max()) + 3, size // columns + 3)
     grid = (np.arange(columns) + 1j * np.arange(-1, rows - 1)[:, None]).ravel()
     rng = np.random.default_rng(0)
     work = size * len(grid) * (len(kept) + size) ** 2
-    sweeps = int(np.clip(2e7 // work, 1, SWEEPS))  # a large model gets a shorter search
-    found = [_anneal(graph, start, grid, heat, sweeps, rng) for heat in TEMPERATURES]
-    tried = np.array([_closed_up(cells) for cells in (start, *found)])
+    sweeps = int(np.clip(2e7 // work, 1, min(SWEEPS, 2 * size)))  # cut short if it is large
+    found = [_anneal(graph, s, grid, heat, sweeps, rng) for s in starts for heat in TEMPERATURES]
+    tried = np.array([_closed_up(cells) for cells in (*starts, *found)])
     return list(tried[np.argmin(graph.untidiness(tried).round(6))])
 
 

@@ -150,13 +150,15 @@ class Page:
 
     def _spots(self, path: Path, size: complex) -> Iterator[Box]:
         """Free places for a label beside a path, where no other line is as near."""
-        for share in (0.5, 0.4, 0.6, 0.3, 0.7, 0.2, 0.8):
+        others = np.concatenate([path[:0], *(line for line in self.drawn if line is not path)])
+        for clear, share in product((0.16, 0.08), (0.5, 0.4, 0.6, 0.3, 0.7, 0.2, 0.8)):
             i = int(share * (len(path) - 1))
             side = 1j * (path[i + 1] - path[i - 1])
             side *= np.sign(side.imag + 0.01 * side.real) / abs(side)
             for way in (side, -side):
                 spot = _beside(path[i], way, size, 0.07)
-                if self._free(spot) and not spot.holds(path, 0.02).any():
+                touches = spot.holds(path, 0.02).any() or spot.holds(others, clear).any()
+                if self._free(spot) and not touches:
                     yield spot
 
     def _badges(self, path: Path) -> Iterator[Box]:

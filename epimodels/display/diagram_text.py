@@ -80,7 +80,8 @@ def pieces(parts: Sequence[str]) -> list[str]:
     padded = ["", "", *parts, "", ""]
     for i, part in enumerate(parts):
         earlier, before, _, after, later = padded[i : i + 5]
-        if part == "*" and (earlier == "/" or not (NAME.match(after) or after == "(")):
+        words = _is_word(before) and _is_word(after)
+        if part == "*" and (words or earlier == "/" or not (NAME.match(after) or after == "(")):
             found.append(r"\cdot ")
         elif part in ("**", "^") and _is_exponent(earlier, after, later):
             continue
@@ -91,6 +92,10 @@ def pieces(parts: Sequence[str]) -> list[str]:
         else:
             found.append(_maths(part))
     return found
+
+
+def _is_word(token: str) -> bool:
+    return bool(NAME.match(token)) and not typeset(token).startswith("$")
 
 
 def _is_exponent(before_base: str, token: str, following: str) -> bool:

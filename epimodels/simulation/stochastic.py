@@ -163,6 +163,9 @@ class _Crowd:
             for flow in (*order, *reversed(order)):
                 self._move(flow, length / 2, middle, values)
             now += length
+            if self.state.max() > 2 * MAX_PEOPLE:
+                name = self.model.compartments[self.state.max(axis=1).argmax()]
+                raise SimulationError(f"By day {now:.4g}, {name} holds too many people to count.")
 
     def _values(self, t: float) -> Array:
         return np.array(self.system.values_on(self.constants, self.switches, t))
@@ -200,14 +203,17 @@ class _Crowd:
         source = self.system.ends[flow][0]
         heads = np.ones(self.state.shape[1]) if source is None else self.state[source]
         rate = self.rates[flow](np.float64(t), self.state, values)[0]
-        hazard = np.where(heads > 0, rate / heads, 0)
+        hazard = rate / heads
+        if hazard.min() >= 0 and hazard.max() <= MAX_PEOPLE:  # the usual case; NaN fails it
+            return hazard
+        hazard[heads == 0] = 0
         if not np.isfinite(hazard).all():
             cause = "is no finite number"
         elif np.any(rate < -NOISE):
             cause = "is negative"
         elif ((heads == 0) & (rate > NOISE)).any():
             cause = "goes on when its source is empty"
-        elif max(hazard.max(), heads.max()) > MAX_PEOPLE:
+        elif hazard.max() > MAX_PEOPLE:
             cause = "grows without bound"
         else:
             return np.maximum(hazard, 0)

@@ -98,6 +98,11 @@ def test_one_run_is_shaped_like_simulate_and_follows_its_seed(sir):
     assert em.simulate_stochastic(sir, 0).values.tolist() == [[999, 20, 0]]
 
 
+def test_endless_growth_is_stopped():
+    with pytest.raises(ValueError, match="too many people"):
+        em.simulate_stochastic(Model([Flow(None, "I", "0.2*I")], initial={"I": 10**14}), 99)
+
+
 def test_a_population_may_die_out_altogether():
     flows = [Flow("S", "I", "S*I/(S + I)"), Flow("S", None, "S"), Flow("I", None, "I")]
     assert last(Model(flows, initial={"S": 3, "I": 1}), 25, 20).sum().sum() == 0
