@@ -62,12 +62,13 @@ def exact(expression: sp.Expr) -> sp.Expr:
 
 
 def decimal(expression: sp.Expr) -> sp.Expr:
-    """Fractions as decimals again, save for exponents and simple ones such as 1/2 or 2/3."""
+    """Fractions as decimals again, save for exponents and simple ones such as 2/3 or 1/1000."""
     if expression.is_Rational:
         simple = expression.q < 10 and expression.q != 5 and abs(expression.p) < 10
-        return expression if simple or expression.q == 1 else sp.Float(expression)
-    if expression.is_Pow:
-        return decimal(expression.base) ** expression.exp
+        whole = expression.q == 1 or (abs(expression.p) == 1 and expression.q >= 1000)
+        return expression if simple or whole else sp.Float(expression)
+    if expression.is_Pow:  # a root keeps its numbers inside
+        return sp.Pow(decimal(expression.base), expression.exp, evaluate=expression.exp.is_Integer)
     if expression.is_Add or expression.is_Mul:
         return expression.func(*map(decimal, expression.args))
     return expression
@@ -158,19 +159,24 @@ def _factored(factor: sp.Expr) -> sp.Expr:
 def _length(expression: sp.Expr) -> int:
     """Names count most. Large whole numbers are what factorising makes of decimals."""
     leaves = [part for part in sp.preorder_traversal(expression) if part.is_Atom]
-    return sum(4 if leaf.is_Symbol else 1 + (leaf.is_Integer and abs(leaf.p) > 1) for leaf in leaves)
+    return sum(
+        4 if leaf.is_Symbol else 1 + (leaf.is_Integer and abs(leaf.p) > 1) for leaf in leaves
+    )
 
 
 def _upright(product: sp.Expr) -> sp.Expr:
     """Write -(f - 1) as (1 - f)."""
-    factors, sign = [], 1
-    for factor in sp.Mul.make_args(product):
+    scale, rest = product.as_coeff_Mul()
+    factors = []
+    for factor in sp.Mul.make_args(rest):
         base, power = factor.as_base_exp()
-        small = dict.fromkeys(base.free_symbols, sp.Rational(1, 7))
-        if base.is_Add and number(base, small) < 0:
-            factor, sign = (-base) ** power, sign * (-1) ** power
+        if base.is_Add and number(base, dict.fromkeys(base.free_symbols, sp.Rational(1, 7))) < 0:
+            factor, scale = (-base) ** power, scale * (-1) ** power
         factors.append(factor)
-    return sp.Mul(sign, *factors)
+    for k, factor in enumerate(factors):
+        if scale < 0 and factor.is_Add and any(t.could_extract_minus_sign() for t in factor.args):
+            factors[k], scale = -factor, -scale
+    return sp.Mul(scale, *factors)
 
 
 def reach(links: ArrayLike) -> NDArray[np.bool_]:

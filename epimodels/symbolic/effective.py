@@ -47,10 +47,10 @@ def r_effective(model: Model, run: pd.DataFrame) -> pd.Series:
     if isinstance(days, pd.DatetimeIndex):
         days = (days - days.min()) / pd.Timedelta(days=1)
     table = _per_head(form)
-    found = [
-        form.radius(form.evaluate(table, state, values_on(model, day)), day)
-        for day, state in zip(days, states.tolist(), strict=True)
-    ]
+    found = []
+    for day, state in zip(days, states.tolist(), strict=True):
+        rates = form.evaluate(table, state, values_on(model, day))
+        found.append(form.radius(form.check_signs(rates, day), day))
     return pd.Series(found, index=run.index, name="R_t", dtype=float)
 
 

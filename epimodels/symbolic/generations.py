@@ -169,7 +169,7 @@ def largest_eigenvalue(F: Matrix, V: Matrix, names: tuple[str, ...]) -> sp.Expr:
             found.append(_sum(F, V, [(i, i) for i in group]))
         elif pattern(K).sum() == K.rows:  # one ring, as from host to vector and back
             ring = tidy(sp.Mul(*(entry for entry in K if entry != 0)))
-            found.append(sp.Pow(decimal(ring), sp.Rational(1, K.rows)))
+            found.append(sp.Pow(ring, sp.Rational(1, K.rows), evaluate=False))
         elif rank == 2:
             found.append(_larger_root(K))
         else:
@@ -186,7 +186,7 @@ def _larger_root(K: Matrix) -> sp.Expr:
     trace = K.trace()
     across = sp.Add(*(tidy(K[i, j] * K[j, i]) for i in range(K.rows) for j in range(i)))
     if trace == 0:
-        return sp.sqrt(across)
+        return sp.sqrt(across, evaluate=False)
     if K.rows == 2:
         gap = (K[0, 0] - K[1, 1]) ** 2
     else:

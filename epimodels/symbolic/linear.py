@@ -136,7 +136,7 @@ class Linear:
                     f"The rate of {link.name} has a corner at the disease-free state: its min or "
                     "max compares infected compartments. R0 is not defined."
                 )
-        return slopes
+        return self.check_signs(slopes, float(values[TIME]))
 
     def check_carriers(self) -> None:
         """The checks that need no disease-free state."""
@@ -159,20 +159,21 @@ class Linear:
                 "that the rates rise in proportion to the infected, and that no flow is missing."
             )
 
-    def radius(self, slopes: Array, day: float) -> float:
-        """The spectral radius of F V^-1, from the slopes as numbers."""
+    def check_signs(self, slopes: Array, day: float) -> Array:
+        """Refuse a negative rate, and clear what rounding has left of 1 - 0.9 - 0.1."""
         negative = slopes < -1e-14 * abs(slopes).max()
         if negative.any():
             link = self.links[negative.any(axis=1).argmax()]
             raise ModelError(f"The rate of {link.name}, {link.rate}, is negative on day {day:g}.")
-        return self._radius(np.maximum(slopes, 0), day)
+        return np.maximum(slopes, 0)
 
     def unchecked_radius(self, state: Point, values: Point) -> float:
         """The radius for values just beside checked ones, where a share of 1 may pass 1."""
         counts = [number(state[x], values) for x in self.net.states]
-        return self._radius(self.evaluate(self.slopes.flat(), counts, values), float(values[TIME]))
+        return self.radius(self.evaluate(self.slopes.flat(), counts, values), float(values[TIME]))
 
-    def _radius(self, slopes: Array, day: float) -> float:
+    def radius(self, slopes: Array, day: float) -> float:
+        """The spectral radius of F V^-1, from the slopes as numbers."""
         F, V = self.new @ slopes, self.moves @ slopes
         # A rate of zero may cut a compartment off. Only those on a route of infection count.
         onward = reach(V != 0)
@@ -214,7 +215,10 @@ def _check_chain(form: Linear, empty: tuple[sp.Symbol, ...]) -> None:
 
 def at_threshold(model: Model, day: float) -> tuple[Linear, Point, Array]:
     """The Linear form, the disease-free state, and the slopes there on `day`, all checked."""
-    form, state = linear(model), free_state(model, day)
-    slopes = form.near(state, values_on(model, day))
+    form, state, values = linear(model), free_state(model, day), values_on(model, day)
+    slopes = form.near(state, values)
     _check_chain(form, tuple(x for x, value in state.items() if value == 0))
+    sources = {link.source for link in form.links if link.infection} - set(form.net.infected)
+    if sources and all(x and number(state[x], values) == 0 for x in sources):
+        raise ModelError(f"On day {day:g} the disease-free state has nobody to infect.")
     return form, state, slopes

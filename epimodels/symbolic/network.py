@@ -1,13 +1,14 @@
 """A model's flows without its numbers: the key under which derived formulas are kept."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
 import sympy as sp
 
 from ..model import Model, ModelError
-from .algebra import ZERO, blocks, exact
+from .algebra import ZERO, Point, blocks, exact
 
 
 @dataclass(frozen=True)
@@ -48,9 +49,14 @@ class Network:
                 joined[self.states.index(link.source), self.states.index(link.target)] = True
         return [[self.states[i] for i in block] for block in sorted(blocks(joined | joined.T))]
 
-    def change(self, state: sp.Symbol) -> sp.Expr:
-        """The inflows of `state` less its outflows."""
-        return sp.Add(*(link.effect(state) * link.rate for link in self.links))
+    def crossing(self, members: Sequence[sp.Symbol]) -> sp.Expr:
+        """The flows into a group of compartments less the flows out of it."""
+        return sp.Add(*(sum(map(link.effect, members)) * link.rate for link in self.links))
+
+    def given(self, values: Point) -> "Network":
+        """The same flows, with `values` put into their rates."""
+        links = [replace(link, rate=link.rate.xreplace(values)) for link in self.links]
+        return replace(self, links=tuple(links))
 
 
 def network(model: Model) -> Network:

@@ -14,7 +14,8 @@ from sympy.polys.rings import PolyElement, sring
 from .algebra import NoClosedFormError, listed, masked, tidy
 
 Solution = dict[sp.Symbol, sp.Expr]
-Steps = list[tuple[sp.Symbol, sp.Expr]]
+Step = tuple[PolyElement, PolyElement, PolyElement]  # an unknown, a numerator and a denominator
+Case = tuple[list[Step], Solution]  # the linear steps, and the root of a last quadratic
 
 MAX_TERMS = 120  # in any one equation along the way
 MAX_CASES = 300
@@ -26,21 +27,36 @@ def solve(equations: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol]) -> list[S
     plain = [masked(equation, masks) for equation in equations]
     for part in masks:
         if part.has(*unknowns):
-            raise NoClosedFormError(f"{part} is no ratio of polynomials in the compartments.")
+            raise NoClosedFormError("a rate is no ratio of polynomials in the compartments.")
     if any(power.exp > 4 or power.exp < -4 for e in plain for power in e.atoms(sp.Pow)):
         raise NoClosedFormError("a rate has a power above the fourth.")
     divisors = {p.base for equation in plain for p in equation.atoms(sp.Pow) if p.exp < 0}
     tops = [sp.together(e).as_numer_denom()[0] for e in (*plain, *divisors)]
     _, polynomials = sring([*tops, *unknowns], domain=sp.QQ)
+    zero, nonzero = polynomials[: len(plain)], polynomials[len(plain) : len(tops)]
     search = _Search(polynomials[len(tops) :])
     unmask = {symbol: part for part, symbol in masks.items()}
-    found: list[Solution] = []
-    for steps in search.cases(polynomials[: len(plain)], polynomials[len(plain) : len(tops)]):
-        solution = {unknown: unknown for unknown in unknowns}
-        for unknown, value in reversed(steps):
-            solution[unknown] = tidy(value.xreplace(solution))
-        found.append(solution)
+    found = [
+        {
+            x: value.xreplace(root)
+            for x, value in ({x: x for x in unknowns} | _unwind(steps)).items()
+        }
+        for steps, root in search.cases(zero, nonzero)
+    ]
     return [{x: value.xreplace(unmask) for x, value in s.items()} for s in _distinct(found)]
+
+
+def _unwind(steps: list[Step]) -> Solution:
+    """Put each unknown's value into those that were found before it, and cancel."""
+    known: list[Step] = []
+    for x, above, below in reversed(steps):
+        for y, top, bottom in known:
+            extra = max(below.degree(y), 0) - max(above.degree(y), 0)
+            above = _put(above, y, top, bottom) * bottom ** max(extra, 0)
+            below = _put(below, y, top, bottom) * bottom ** max(-extra, 0)
+            above, below = above.cancel(below)
+        known.append((x, above, below))
+    return {x.as_expr(): tidy(a.as_expr() / b.as_expr()) for x, a, b in known}
 
 
 def _distinct(solutions: list[Solution]) -> list[Solution]:
@@ -65,12 +81,12 @@ class _Search:
     def inside(self, polynomial: PolyElement) -> list[PolyElement]:
         return [x for x in self.unknowns if polynomial.degree(x) > 0]
 
-    def cases(self, zero: list[PolyElement], nonzero: list[PolyElement]) -> Iterator[Steps]:
+    def cases(self, zero: list[PolyElement], nonzero: list[PolyElement]) -> Iterator[Case]:
         zero = sorted(filter(None, zero), key=lambda p: (self.degree(p), len(p)))
         if not all(nonzero) or not all(map(self.inside, zero)):
             return
         if not zero:
-            yield []
+            yield [], {}
             return
         if next(self.visits) > MAX_CASES or len(zero[0]) > MAX_TERMS:
             raise NoClosedFormError("the equations grow too large.")
@@ -91,7 +107,7 @@ class _Search:
 
     def follow(
         self, factor: PolyElement, zero: list[PolyElement], nonzero: list[PolyElement]
-    ) -> Iterator[Steps]:
+    ) -> Iterator[Case]:
         """The cases in which `factor` is zero."""
         linear = [x for x in reversed(self.inside(factor)) if factor.degree(x) == 1]
         if not linear:
@@ -100,14 +116,14 @@ class _Search:
         x = min(linear, key=lambda x: (self.degree(factor.diff(x)), len(factor.diff(x))))
         below, above = factor.diff(x), -factor.coeff_wrt(x, 0)
         rest = [[_put(p, x, above, below) for p in group] for group in (zero, [*nonzero, below])]
-        for steps in self.cases(*rest):
-            yield [(x.as_expr(), above.as_expr() / below.as_expr()), *steps]
+        for steps, root in self.cases(*rest):
+            yield [(x, above, below), *steps], root
         if self.inside(below):
             yield from self.cases([below, above, *zero], nonzero)
 
     def curved(
         self, factor: PolyElement, zero: list[PolyElement], nonzero: list[PolyElement]
-    ) -> Iterator[Steps]:
+    ) -> Iterator[Case]:
         """A factor that is linear in no unknown waits until last, and must then be quadratic."""
         zero = [p for p in zero if p.rem(factor)]
         if zero:
@@ -123,7 +139,7 @@ class _Search:
         if all(p.rem(factor) for p in nonzero):
             c, b, a = (tidy(factor.coeff_wrt(x, k).as_expr()) for k in range(3))
             for sign in (1, -1):
-                yield [(x.as_expr(), (-b + sign * sp.sqrt(b**2 - 4 * a * c)) / (2 * a))]
+                yield [], {x.as_expr(): (-b + sign * sp.sqrt(b**2 - 4 * a * c)) / (2 * a)}
 
 
 def _put(p: PolyElement, x: PolyElement, above: PolyElement, below: PolyElement) -> PolyElement:

@@ -76,15 +76,33 @@ def equilibria(model: Model) -> list[Formulas]:
                 f"The rate of {link.name} depends on t, so nothing stays still."
             )
     try:
-        solutions = _balances(net, net.states)
+        solutions = _balances(net.given(_ties(model, net)), net.states)
     except NoClosedFormError as error:
         raise NoClosedFormError(
             f"The equilibria have no usable formula: {error} A long run of simulate finds a "
             "stable one, and disease_free gives the one without infection."
         ) from None
+    if not solutions:
+        raise ModelError(
+            "The model has no equilibrium. Either births do not balance deaths, or a compartment "
+            "fills for ever: let the dead leave the model, with None as the flow's target."
+        )
     sizes = _sizes(model, net)
     ordered = sorted(solutions, key=lambda s: sum(s[x] != 0 for x in net.infected))
     return [Formulas({x.name: decimal(v.xreplace(sizes)) for x, v in s.items()}) for s in ordered]
+
+
+def _ties(model: Model, net: Network) -> Solution:
+    """Rates of birth and death that keep a population's size only by being equal, or zero."""
+    values, ties = model.constants, {}
+    for members in net.populations:
+        growth = net.crossing(members)
+        rates = [x for x in net.parameters if x.name in values and growth.has(x)]
+        last = {values[x.name]: x for x in rates} | {0: ZERO}
+        same = {x: last[values[x.name]] for x in rates}
+        if tidy(growth) != 0 and tidy(growth.xreplace(same)) == 0:
+            ties |= same
+    return ties
 
 
 def free_state(model: Model, day: float = 0) -> Solution:
@@ -189,21 +207,15 @@ def _keeps_size(net: Network, state: Solution, values: Point) -> bool:
 @lru_cache(maxsize=256)
 def _candidates(net: Network, off: frozenset[sp.Symbol]) -> list[Solution]:
     """The equilibria of the uninfected compartments, with the parameters in `off` at 0."""
-    absent = net.healthy | dict.fromkeys(off, ZERO)
-    links = [
-        replace(link, rate=link.rate.xreplace(absent))
-        for link in net.links
-        if link.target not in net.infected and link.source not in net.infected
-    ]
-    quiet = replace(net, links=tuple(link for link in links if link.rate != 0))
+    links = [link for link in net.links if not {link.source, link.target} & set(net.infected)]
+    quiet = replace(net, links=tuple(links)).given(net.healthy | dict.fromkeys(off, ZERO))
     held = set(_occupied(quiet, _susceptible(net)))
     # A compartment that only collects, such as the dead, has no bearing on the rest.
     used = set(_susceptible(net)).union(*(link.rate.free_symbols for link in net.links))
     unknowns = tuple(x for x in net.states if x in held and x in used)
     empty = {x: ZERO for x in net.states if x not in unknowns}
-    links = [replace(link, rate=link.rate.xreplace(empty)) for link in quiet.links]
     try:
-        solutions = _balances(replace(net, links=tuple(links)), unknowns, net.populations)
+        solutions = _balances(quiet.given(empty), unknowns, net.populations)
     except NoClosedFormError:
         return []
     fixed = [s for s in solutions if not any(value.has(*unknowns) for value in s.values())]
@@ -225,11 +237,10 @@ def _balances(
     net: Network, unknowns: tuple[sp.Symbol, ...], populations: list[list[sp.Symbol]] | None = None
 ) -> list[Solution]:
     """Where `unknowns` stand still, with each population that keeps its size at that size."""
-    equations = [net.change(x) for x in unknowns]
+    equations = [net.crossing([x]) for x in unknowns]
     for members in populations or net.populations:
         inside = [x for x in members if x in unknowns]
-        crossing = [sum(map(link.effect, inside)) * link.rate for link in net.links]
-        if inside and tidy(sp.Add(*crossing)) == 0:
+        if inside and tidy(net.crossing(inside)) == 0:
             total, size = sp.Add(*inside), _size_symbol(members)
             equations = [equation.xreplace({total: size}) for equation in equations]
             equations.append(total - size)

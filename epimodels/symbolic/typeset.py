@@ -1,6 +1,6 @@
 """Results that read well as text, and typeset in a notebook."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 import sympy as sp
 
@@ -59,21 +59,33 @@ class Equations(Formulas):
 
     def _latex(self, printer: object) -> str:
         rows = [
-            rf"\frac{{d{sp.latex(sp.Symbol(name))}}}{{dt}} &= {_sum(terms)}"
+            rf"\frac{{d{sp.latex(sp.Symbol(name))}}}{{dt}} &= {_sum(terms, self._tex)}"
             for name, terms in self._terms.items()
         ]
-        rows += [f"{sp.latex(sp.Symbol(n))} &= {sp.latex(v)}" for n, v in self._definitions.items()]
+        rows += [
+            f"{sp.latex(sp.Symbol(n))} &= {self._tex(v)}" for n, v in self._definitions.items()
+        ]
         return aligned(rows)
 
+    def _tex(self, expression: sp.Expr) -> str:
+        """TeX with parameters first and compartments in order: sympy sorts by stand-in names."""
+        late = [*self._definitions, *self]
+        stand_ins = {
+            x: sp.Symbol(f"b{late.index(x.name):04}" if x.name in late else f"a{x.name}")
+            for x in expression.free_symbols
+        }
+        names = {new: sp.latex(old) for old, new in stand_ins.items()}
+        return sp.latex(expression.xreplace(stand_ins), symbol_names=names)
 
-def _sum(terms: list[sp.Expr]) -> str:
+
+def _sum(terms: list[sp.Expr], write: Callable[[sp.Expr], str]) -> str:
     """Terms in the order given, with a new line when one is full."""
     text, used = "", 0
     for term in terms:
         width = sum(part.is_Atom for part in sp.preorder_traversal(term))
         if text and used + width > LINE:
             text, used = text + r" \\ &\quad {}", 0
-        tex = sp.latex(term)
+        tex = write(term)
         text += f" {tex}" if not text or tex.startswith("-") else f" + {tex}"
         used += width
     return text or "0"
