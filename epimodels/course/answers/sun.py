@@ -44,6 +44,19 @@ def _enough_isolation() -> float:
     return brentq(lambda k: r0_value(sun.controlled_model.with_values(k_r=k), 250) - 1, 0, 1)
 
 
+def _death_rate() -> float:
+    data = sun.observed()
+    return float(data["D"].diff().loc[285:].mean() / data["I"].shift().loc[285:].mean())
+
+
+def _linear_index() -> float:
+    """From the change in R0 as each rate is nudged."""
+    stage = sun.last_stage()
+    nudged = {rate: stage.with_values({rate: 1.0001 * stage.values[rate]}) for rate in sun.RATES}
+    squares = {rate: (r0_value(m) - r0_value(stage)) ** 2 for rate, m in nudged.items()}
+    return squares["r3"] / sum(squares.values())
+
+
 ANSWERS: dict[str, Number | Formula] = {
     "sun-symptomatic-share": Number(
         _symptomatic_share, hint="Switch off the other two routes, and use the rates of day 250."
@@ -77,5 +90,19 @@ ANSWERS: dict[str, Number | Formula] = {
     "sun-final-size": Number(
         lambda: sun.long_run()["S"].iloc[-1],
         hint="Find the constant from the state of day 250. In the end nobody is infected.",
+    ),
+    "sun-death-rate": Number(
+        _death_rate, hint="A slice with .loc includes both of its ends. The rate is per day."
+    ),
+    "sun-largest-total": Number(
+        lambda: 1 - sun.printed_indices()["first"]["r1"],
+        hint="Does any part of the variance count towards both indices?",
+    ),
+    "sun-r0-from-growth": Formula(
+        "(lambda + a + b + c)/(a + b + c)",
+        hint="Find r1 from the equation for A, and put it into the formula for R0.",
+    ),
+    "sun-linear-index": Number(
+        _linear_index, hint="Use the rates of day 250, and square the elasticities before you add."
     ),
 }
