@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -42,7 +43,7 @@ class Autoregression:
     fitted: pd.Series
     scores: pd.Series
 
-    @property
+    @cached_property
     def residuals(self) -> pd.Series:
         """Observed less fitted, on the days that the fit learnt from."""
         return (self.series - self.fitted).dropna()
@@ -160,12 +161,13 @@ def _lasso(lags: Array, today: Array, penalties: Array) -> tuple[Array, Array]:
     The coefficients are piecewise linear in the penalty. Least-angle regression finds every
     corner at once, so a hundred penalties cost no more than one.
     """
+    from sklearn import config_context
     from sklearn.exceptions import ConvergenceWarning
     from sklearn.linear_model import lars_path
 
     scaled, scale = _scaled(lags)
     size = today.std() or 1.0  # the solver's tolerances suit numbers near 1
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), config_context(skip_parameter_validation=True):
         warnings.simplefilter("ignore", ConvergenceWarning)  # it drops a lag that repeats others
         corners, _, path = lars_path(scaled, (today - today.mean()) / size, method="lasso")
     slopes = np.array([np.interp(-penalties / size, -corners, row) for row in path])

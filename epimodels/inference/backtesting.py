@@ -1,7 +1,7 @@
 """Judge a forecast as it would have been made: from many origins, beside simple rivals."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -54,6 +54,11 @@ class Backtest:
         if series is None:
             return self.table.groupby("series", sort=False)["inside"].mean().rename("coverage")
         return self._rows(series, by).groupby(by)["inside"].mean().rename("coverage")
+
+    def within(self, days: int) -> "Backtest":
+        """The same forecasts, scored on their first `days` days only."""
+        days = whole(days, "days", int(self.table["ahead"].min()), LONGEST)
+        return replace(self, table=self.table[self.table["ahead"] <= days])
 
     def _rows(self, series: str, by: str) -> pd.DataFrame:
         for value, known, kind in (

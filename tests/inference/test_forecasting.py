@@ -170,6 +170,8 @@ def test_coverage_counts_the_days_inside_the_band(dakota):
         truth = made.outcome(dakota)["I"].reindex(made.table.index)
         assert share == pytest.approx(truth.between(made.low["I"], made.high["I"])[1:].mean())
     assert 0 < test.coverage()["I"] < 1
+    week = em.backtest(dakota, N, 7, origins=test.forecasts)
+    pd.testing.assert_frame_equal(test.within(7).errors(), week.errors())
 
 
 @pytest.mark.parametrize(

@@ -22,7 +22,7 @@ def _one_days_rates(population: float = 500_000) -> np.ndarray:
 def _error_without_recoveries() -> float:
     cases, population = li.data(ND)
     cases = cases[["confirmed"]]
-    made = (forecast(cases, population, 7, origin=day, infectious_days=10) for day in ORIGINS)
+    made = (forecast(cases, population, 7, origin=day, infectious_days=10) for day in ORIGINS[::3])
     return float(np.mean([one.errors(cases)["confirmed"] for one in made]))
 
 
@@ -67,7 +67,7 @@ ANSWERS = {
     "li-autumn-coverage": Number(
         _autumn_coverage,
         hint="coverage('I', by='origin') gives a share for each origin.",
-        atol=0.015,
+        atol=0.015,  # one report in 84
     ),
     "li-undo-31": Formula(
         _ratio_behind_equation_31, hint="Put the square root alone on one side, and square."
