@@ -6,6 +6,7 @@ simulated annealing with a fixed seed, so a model always gets the same picture.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -54,6 +55,8 @@ def arrange(size: int, links: Mapping[Link, float], columns: int) -> list[comple
     onward = [link for link in kept if link not in returning]
     one_way = [link for link in onward if link[::-1] not in links]
     starts = [_layers(order, onward, columns), _layers(order, one_way, columns) + 1j]
+    if size > columns and set(onward) == set(pairwise(order)):
+        return list(starts[0])  # a long chain is best folded, as the first guess has it
     rows = max(int(np.imag(starts).max()) + 3, size // columns + 3)
     grid = (np.arange(columns) + 1j * np.arange(-1, rows - 1)[:, None]).ravel()
     rng = np.random.default_rng(0)

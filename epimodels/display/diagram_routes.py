@@ -126,8 +126,9 @@ class Page:
         angles = (-90, 90, -50, 50, 0, -130, 130) if arrow.source else (180, 90, 130, 50, -90, -130)
         angles = (35, -35, 90, -90, 60, -60, 0, 125, -125) if arrow.copy else angles
         rest = range(0, 360, 15)
-        for keyed, choices in ((False, angles), (False, rest), (True, rest)):
-            for length, angle in product((0.42, 0.6, 0.85), choices):
+        tries = ((False, angles), (False, rest), (True, angles), (True, rest))
+        for keyed, choices in tries:
+            for length, angle in product((0.56 if keyed else 0.42, 0.65, 0.85), choices):
                 way = np.exp(1j * np.radians(angle))
                 ray = box.centre + way * np.arange(0, abs(box.size) + 1, PIXEL)
                 path = ray[~box.holds(ray, GAP)][: int(length / PIXEL)]

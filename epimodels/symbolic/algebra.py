@@ -141,19 +141,19 @@ def tidy(expression: sp.Expr) -> sp.Expr:
     if plain.is_Atom or size(plain) > 300:
         return expression
     forms = [plain, sp.factor_terms(plain, clear=False)]
-    factors = [_factored(factor) for factor in sp.Mul.make_args(forms[-1])]
-    forms.append(sp.Mul(*factors))
+    powers = [factor.as_base_exp() for factor in sp.Mul.make_args(forms[-1])]
+    forms.append(sp.Mul(*(_factored(base) ** power for base, power in powers)))
     best = min(map(_upright, forms), key=_length)
     return best.xreplace({symbol: part for part, symbol in masks.items()})
 
 
-def _factored(factor: sp.Expr) -> sp.Expr:
-    base, power = factor.as_base_exp()
+@lru_cache(maxsize=4096)
+def _factored(base: sp.Expr) -> sp.Expr:
     if not base.is_Add or _terms(base)[0] > MAX_FACTORED or len(base.free_symbols) > 12:
-        return factor
+        return base
     if all(term.as_coeff_Mul()[1].is_Atom for term in base.args):
-        return factor  # a plain sum of rates
-    return sp.factor(base) ** power
+        return base  # a plain sum of rates
+    return sp.factor(base)
 
 
 def _length(expression: sp.Expr) -> int:

@@ -244,4 +244,6 @@ def _balances(
             total, size = sp.Add(*inside), _size_symbol(members)
             equations = [equation.xreplace({total: size}) for equation in equations]
             equations.append(total - size)
+        elif inside:  # infection cancels in the sum, which makes it the easier equation
+            equations[unknowns.index(inside[0])] = net.crossing(inside)
     return solve(equations, unknowns) if unknowns else [{}]

@@ -57,6 +57,7 @@ ZOO = {
         "Infectious_at_home>Susceptible: min(cap, Infectious_at_home); "
         "Infectious_at_home>Susceptible: Infectious_at_home/days"
     ),
+    "chain": build(";".join(f"E{i}>E{i + 1}: k*E{i}" for i in range(8))),
     "sun": em.papers.sun2022.model,
     "hanthanan": em.papers.hanthanan2021.model,
 }

@@ -70,8 +70,11 @@ def test_every_control_redraws_the_figure_and_reset_restores_it(sir, monkeypatch
 
 def test_sliders_start_at_and_reset_to_the_exact_values(sir):
     explorer = em.explore(sir.with_values(beta=1 / 3), 10, beta=(0, 1))
-    explorer.sliders["beta"].value = 0.34
-    assert explorer.values == {"beta": 0.34}
+    explorer.sliders["beta"].value = 0.33
+    assert explorer.values == {"beta": 0.33}
+    for sent, meant in [(0.34, 0.34), (0.33, 1 / 3), (0.32, 0.32)]:  # as from a browser
+        explorer.sliders["beta"].set_state({"value": sent})
+        assert explorer.values == {"beta": meant}
     explorer.reset()
     assert explorer.values == {"beta": 1 / 3}
 
@@ -109,6 +112,12 @@ def test_r0_is_for_the_first_and_last_days_or_those_asked_for(sir):
     ]
     asked = em.explore(model, 100, gamma=(0, 1), r0_day=31, start="2020-03-01")
     assert tiles(asked, "R0") == [("0.50", "at the rates of 1 Apr 2020")]
+
+
+def test_a_stage_that_two_parameters_share_gets_one_r0(sir):
+    model = sir.with_values(beta=em.Steps({0: 0.3, 30: 0.1}), gamma=em.Steps({0: 0.1, 30: 0.2}))
+    shown = tiles(em.explore(model, 100, gamma=(0, 1)), "R0")
+    assert [value for value, _ in shown] == ["3.00", "0.50"]
 
 
 def test_r0_stays_right_when_a_slider_leaves_a_special_value(sir):

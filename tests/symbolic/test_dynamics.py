@@ -107,6 +107,16 @@ def test_both_roots_of_a_backward_bifurcation(build):
     assert [em.stability(model, state).stable for state in states] == [True, False, True]
 
 
+def test_endemic_state_when_the_disease_shrinks_the_population(build):
+    flows = "S>E! b*S*I/N; E>I s*E; I>R g*I; R>S w*R; >S L; I> d*I"
+    flows += "".join(f"; {name}> m*{name}" for name in "SEIR")
+    rates = {"b": 1, "s": 0.5, "g": 0.1, "w": 0.1, "L": 9, "d": 0.1, "m": 0.01}
+    model = build(flows, "E I", None, {"N": "S + E + I + R"}, **rates)
+    _, endemic = em.equilibria(model)
+    expected = [number(value, values_on(model)) for value in endemic.values()]
+    np.testing.assert_allclose(em.simulate(model, 3000).iloc[-1], expected, rtol=1e-6)
+
+
 def test_host_and_vector_endemic_state(build):
     flows = "S>I! a*S*Y; I>S g*I; X>Y! b*X*I; Y>X m*Y"
     model = build(flows, "I Y", {"S": 1, "X": 1}, a=0.5, b=0.3, g=0.1, m=0.2)

@@ -63,14 +63,12 @@ class Runs:
             return [sp.Float(day) for day in self.r0_day]
         system, constants = self.solver.system, self.solver.constants()
         sliding = [system.constants[slot] for slot in self.solver.slots]
-        days, covered = [sp.S.Zero], not any(entry.has(TIME) for entry in self.generation)
-        for stepped in system.stepped:
-            if any(entry.has(stepped.symbol) for entry in self.generation):
-                stages = zip(stepped.days, stepped.values, strict=True)
-                days += [day for day, value in stages if value in sliding and day not in days]
-                covered &= stepped.days[-1] in days and not stepped.values[-1].has(TIME)
-        if len(days) > MOST_STAGES:
-            days, covered = days[:1], False
+        used = [s for s in system.stepped if any(e.has(s.symbol) for e in self.generation)]
+        stages = [stage for s in used for stage in zip(s.days, s.values, strict=True)]
+        days = list(dict.fromkeys([sp.S.Zero, *(day for day, value in stages if value in sliding)]))
+        days = days if len(days) <= MOST_STAGES else days[:1]
+        endings = [*self.generation, *(s.values[-1] for s in used)]
+        covered = all(s.days[-1] in days for s in used) and not any(e.has(TIME) for e in endings)
         days.sort(key=lambda day: system.number(day, constants, "A switch day"))
         return days if covered else [*days, sp.Integer(self.days)]
 

@@ -33,7 +33,7 @@ class Explorer(ipw.VBox):
         self.curves = {curve.name: _checkbox(curve.key(), curve.shown) for curve in view.curves}
         self._log = _checkbox("Log scale", view.log)
         self._headings = {name: ipw.HTML() for name in self.sliders}
-        self._display = ipw.HTML()
+        self._display, self._hint = ipw.HTML(), _classed(ipw.HTML(), "em-hint")
         button = ipw.Button(description="Reset")
         button.on_click(lambda _: self.reset())
         rows = [
@@ -46,7 +46,7 @@ class Explorer(ipw.VBox):
                 self._display,
                 _classed(ipw.Box(list(self.curves.values())), "em-legend"),
                 _classed(ipw.Box(rows), "em-sliders"),
-                _classed(ipw.Box([self._log, button]), "em-tools"),
+                _classed(ipw.Box([self._hint, self._log, button]), "em-tools"),
             ]
         )
         for name in ("em-explorer", "em-live", "mathjax_ignore", "tex2jax_ignore"):
@@ -59,7 +59,7 @@ class Explorer(ipw.VBox):
     @property
     def values(self) -> dict[str, float]:
         """The value of each slider, by name."""
-        return {s.name: _meant(s, self.sliders[s.name].value) for s in self._view.sliders}
+        return {name: slider.meant for name, slider in self.sliders.items()}
 
     def reset(self) -> None:
         """Put every control back as it was at first."""
@@ -81,7 +81,8 @@ class Explorer(ipw.VBox):
         for slider in view.sliders:
             self._headings[slider.name].value = slider.heading(values[slider.name])
         shown = [curve for curve in view.curves if self.curves[curve.name].value]
-        ghost = self._first if moved and not view.sliders[0].choices else Scene()
+        ghost = self._first if moved and scene.lines and not view.sliders[0].choices else Scene()
+        self._hint.value = "Faint lines: before your changes" if ghost.lines else ""
         chart = _chart(view, scene, ghost, shown, self._log.value)
         self._display.value = (
             f'{readout_html(scene.readout)}<div class="em-stage">{chart}'
@@ -105,17 +106,26 @@ def _checkbox(html: str, value: bool) -> ipw.Checkbox:
     return ipw.Checkbox(value, description=html, description_allow_html=True, indent=False)
 
 
-def _slider(slider: Slider) -> ipw.DOMWidget:
-    kind = ipw.IntSlider if slider.choices else ipw.FloatSlider
-    ends = {"min": slider.low, "max": slider.high, "step": slider.step}
-    return kind(slider.value, description=slider.name, readout=False, **ends)
-
-
-def _meant(slider: Slider, value: float) -> float:
+class _ExactSlider(ipw.FloatSlider):
     """The browser moves a handle to its nearest stop, so that stop stands for the first value."""
-    stop = slider.low + slider.step * math.floor((slider.value - slider.low) / slider.step + 0.5)
-    near = abs(value - min(stop, slider.high)) < 1e-4 * slider.step
-    return slider.value if near or value == slider.value else value
+
+    def __init__(self, value: float, **options: Any) -> None:
+        self._first, self._snapped = value, math.nan
+        super().__init__(value, **options)
+
+    def set_state(self, sync_data: dict[str, Any]) -> None:
+        if abs(sync_data.get("value", math.inf) - self._first) < 0.501 * self.step:
+            self._snapped = sync_data["value"]
+        super().set_state(sync_data)
+
+    @property
+    def meant(self) -> float:
+        return self._first if self.value == self._snapped else self.value
+
+
+def _slider(slider: Slider) -> _ExactSlider:
+    ends = {"min": slider.low, "max": slider.high, "step": slider.step}
+    return _ExactSlider(slider.value, description=slider.name, readout=False, **ends)
 
 
 def _chart(view: View, scene: Scene, ghost: Scene, shown: list[Curve], log: bool) -> str:

@@ -91,22 +91,22 @@ function mount(root, view, source) {
   const [svg, log] = [find(".em-chart"), find(".em-log input")];
   const starts = view.sliders.map((slider) => slider.value);
   const first = source(starts);
-  const state = (root.explorer = { values: [...starts] });
-  const width = () => Math.round(svg.parentElement.clientWidth) || 640;
+  const width = () => svg.parentElement.clientWidth || 640; // it is 0 while folded away
+  const state = (root.explorer = { values: [...starts], width: width() });
 
   function draw() {
     const compare = state.scene !== first && !state.scene.error && !view.sliders[0].choices.length;
     state.ghost = compare ? first.lines : {};
     state.shown = view.curves.filter((_, i) => boxes[i].checked);
-    state.plot = drawChart(svg, view, { ...state, log: log.checked, width: width() });
+    state.plot = drawChart(svg, view, { ...state, log: log.checked });
     find(".em-hint").textContent = compare && !first.error ? "Faint lines: before your changes" : "";
   }
 
   function update() {
     const moved = state.values.some((value, i) => value !== starts[i]);
     state.scene = moved ? source(state.values) : first;
-    inputs.forEach((input, i) => showSlider(input, view.sliders[i], state.values[i]));
     showReadout(find(".em-readout"), state.scene.readout);
+    inputs.forEach((input, i) => showSlider(input, view.sliders[i], state.values[i]));
     find(".em-error").textContent = state.scene.error;
     draw();
   }
@@ -127,7 +127,8 @@ function mount(root, view, source) {
   update();
   // Drawing changes the height, which must not happen inside the observer's own call.
   new ResizeObserver(() => {
-    if (width() === state.plot.width) return;
+    if (width() === state.width) return;
+    state.width = width();
     requestAnimationFrame(() => {
       find(".em-readout").style.minHeight = "";
       draw();

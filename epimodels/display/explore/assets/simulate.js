@@ -22,11 +22,15 @@ class System {
     this.size = this.people + model.tallies.length;
     const vector = (length) => new Float64Array(length);
     [this.flows, this.nudged] = [vector(model.ends.length), vector(model.ends.length)];
-    [this.clipped, this.column] = [vector(this.size), vector(this.size)];
-    // The entries of the stoichiometry, as triples: row, flow, sign.
-    const ends = model.ends.flatMap(([from, to], flow) => [[from, flow, -1], [to, flow, 1]]);
-    const tallies = model.tallies.flatMap((flows, k) => flows.map((f) => [this.people + k, f, 1]));
-    this.entries = Int32Array.from([...ends, ...tallies].filter(([row]) => row >= 0).flat());
+    this.clipped = vector(this.size);
+    this.effects = model.ends.map(([from, to], flow) => {
+      const gains = model.tallies.map((flows, k) => (flows.includes(flow) ? this.people + k : -1));
+      const all = [{ row: from, sign: -1 }, ...[to, ...gains].map((row) => ({ row, sign: 1 }))];
+      return all.filter(({ row }) => row >= 0);
+    });
+    // The same again as flat triples (row, flow, sign), which are quicker to run through.
+    const triples = this.effects.flatMap((list, f) => list.map(({ row, sign }) => [row, f, sign]));
+    this.entries = Int32Array.from(triples.flat());
     this.readEvents();
   }
 
@@ -57,6 +61,7 @@ class System {
   enter(day) {
     const { stepped, constants } = this.model;
     this.moving = [];
+    this.followed = day;
     stepped.forEach(({ name, pieces, timed }, k) => {
       const stage = Math.max(0, this.switches[k].findLastIndex((start) => start <= day));
       const slot = constants.length + k;
@@ -68,6 +73,8 @@ class System {
   }
 
   follow(t) {
+    if (t === this.followed) return this.p;
+    this.followed = t;
     for (const { slot, piece } of this.moving) this.p[slot] = piece(t, null, this.p);
     return this.p;
   }
@@ -93,23 +100,26 @@ class System {
   /** The Jacobian and the derivative in t. Differences are taken flow by flow, so that a small
    * flow is not lost beside a large one. */
   linearise(t, y, jacobian, drift) {
-    const { flows, nudged, column, size } = this;
-    const difference = (time, nudge, out) => {
-      this.rates(time, y, nudged);
-      for (let f = 0; f < flows.length; f++) nudged[f] = (nudged[f] - flows[f]) / nudge;
-      this.spread(nudged, out);
-    };
+    const { flows, nudged, size } = this;
     this.rates(t, y, flows);
     jacobian.fill(0);
     for (let j = 0; j < this.people; j++) {
       const held = y[j];
       y[j] += 2e-8 * Math.max(Math.abs(held), 1e-30 * this.scale);
-      difference(t, y[j] - held, column);
+      const nudge = y[j] - held;
+      this.rates(t, y, nudged);
       y[j] = held;
-      for (let i = 0; i < size; i++) jacobian[i * size + j] = column[i];
+      for (let f = 0; f < flows.length; f++) {
+        if (nudged[f] === flows[f]) continue;
+        const slope = (nudged[f] - flows[f]) / nudge;
+        for (const { row, sign } of this.effects[f]) jacobian[row * size + j] += sign * slope;
+      }
     }
-    if (this.timed) difference(t + 1e-7, t + 1e-7 - t, drift);
-    else drift.fill(0);
+    drift.fill(0);
+    if (!this.timed) return;
+    this.rates(t + 1e-7, y, nudged);
+    for (let f = 0; f < flows.length; f++) nudged[f] = (nudged[f] - flows[f]) / (t + 1e-7 - t);
+    this.spread(nudged, drift);
   }
 
   jump(day, y) {
