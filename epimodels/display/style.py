@@ -6,7 +6,6 @@ curves differ by their dashes too. Matplotlib's global settings are never change
 
 import base64
 import io
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import cycle
@@ -16,7 +15,6 @@ from typing import Any
 import matplotlib as mpl
 import matplotlib.dates as mdates
 import numpy as np
-import sympy as sp
 from cycler import cycler
 from IPython.display import display
 from matplotlib.axes import Axes
@@ -25,6 +23,7 @@ from matplotlib.mathtext import MathTextParser
 from matplotlib.ticker import FuncFormatter
 
 from ..model.expressions import NAME
+from ..symbolic.typeset import name_tex
 
 BLUE, ORANGE, RED, GREEN, PINK = "#0072B2", "#E69F00", "#D55E00", "#009E73", "#CC79A7"
 SKY, GREY, INDIGO, WINE, OLIVE = "#56B4E9", "#555555", "#6655BB", "#882255", "#999933"
@@ -46,10 +45,15 @@ _COLOURS = {
     "H": OLIVE,
     "I_H": OLIVE,
     "I_ICU": WINE,
+    "susceptible": BLUE,
+    "exposed": ORANGE,
+    "infectious": RED,
     "infected": RED,
     "active": RED,
     "recovered": GREEN,
+    "dead": GREY,
     "deaths": GREY,
+    "vaccinated": SKY,
     "suspected": ORANGE,
 }
 # On and off lengths, in line widths; () is a solid line.
@@ -80,7 +84,7 @@ def colours(names: Iterable[str]) -> dict[str, str]:
     for name in names:
         key = str(name).split("->")[-1]
         family = key.split("_")[0].rstrip("0123456789") if NAME.fullmatch(key) else key
-        found[name] = _COLOURS.get(key, _COLOURS.get(family, ""))
+        found[name] = _COLOURS.get(key) or _COLOURS.get(family) or _COLOURS.get(family.lower(), "")
     spare = cycle([colour for colour in PALETTE if colour not in found.values()] or PALETTE)
     return {name: colour or next(spare) for name, colour in found.items()}
 
@@ -109,8 +113,8 @@ def typeset(name: object) -> str:
     if "->" in text:
         return " → ".join(typeset(end) if end else "" for end in text.split("->")).strip()
     if NAME.fullmatch(text):
-        maths = f"${sp.latex(sp.Symbol(re.sub(r'^eps(?![a-z])', 'epsilon', text)))}$"
-        if "\\" in maths or len(text.split("_")[0].rstrip("0123456789")) == 1:
+        maths = f"${name_tex(text)}$"
+        if not maths.startswith(r"$\mathrm"):
             try:
                 MathTextParser("path").parse(maths)
             except ValueError:
@@ -155,7 +159,7 @@ def _finish(ax: Axes) -> None:
     """Replace matplotlib's long dates and its "1e6" corners with short tick labels."""
     if type(ax.xaxis.get_major_formatter()) is mdates.AutoDateFormatter:
         wide = ax.get_position().width > 0.5
-        locator = mdates.AutoDateLocator(minticks=3, maxticks=9 if wide else 6)
+        locator = mdates.AutoDateLocator(minticks=2, maxticks=9 if wide else 6)
         ax.xaxis.set_major_locator(locator)
         ax.xaxis.set_major_formatter(mdates.ConciseDateFormatter(locator))
     for axis, limits in ((ax.xaxis, ax.get_xlim()), (ax.yaxis, ax.get_ylim())):

@@ -40,7 +40,7 @@ def test_an_equivalent_formula_counts(answer):
     [
         ("1 - beta/gamma", "Hint: Think."),
         ("1 - gamma/b", "does not involve b"),
-        ("print('x')", "does not belong"),
+        ("print('x')", "print is no function"),
         ([1], "Give a formula"),
     ],
 )
