@@ -17,7 +17,7 @@ from .terms import Terms, evaluate
 Slope = Callable[[float, Array], Array]
 
 LONGEST, SHORTEST = 4.0, 1 / 32  # days
-STABLE = 2.2  # step times fastest rate. The method's limit is 2.78; the rest is room for the sample
+STABLE = 2.3  # step times fastest rate. The method's limit is 2.78; the rest is room for the sample
 MOST_STEPS = 20_000
 
 
@@ -62,7 +62,7 @@ def _pilot(
             step = min(h, end - t)
             halves = _step(slope, t + step / 2, _step(slope, t, state, step / 2), step / 2)
             gap = np.abs(halves - _step(slope, t, state, step)) / (np.abs(halves) + floor)
-            error = gap.max() / (rtol * PILOT)
+            error = gap.max() / rtol
             if not np.isfinite(error) or len(times) > MOST_STEPS:
                 raise ModelError("The pilot run is stiff, or it fails.")
             if error < 2 or h == SHORTEST:
@@ -70,9 +70,6 @@ def _pilot(
                 times.append(t)
             h = min(2 * h, step / (error + 1e-30) ** 0.2)
     return np.array(times)
-
-
-PILOT = 0.1
 
 
 def _slope(system: System, constants: list[float], pieces: Sequence) -> Slope:

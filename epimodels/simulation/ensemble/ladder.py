@@ -53,7 +53,7 @@ class Ladder:
         Runs that no rung settles are left with infinity. `first` numbers the rows in messages.
         """
         # A smooth run's error is a fifteenth of the gap. A min or max can make it the whole gap.
-        limits = self.rtol * np.array([0.1, 1.0] if self.terms.kinked else [4.0, 20.0])
+        limits = self.rtol * np.array([0.1, 1.0] if self.terms.kinked else [6.0, 20.0])
         fixed, excess = np.array(self.constants, float), np.full(len(inputs), np.inf)
         rows = np.arange(len(inputs), dtype=np.int64)
         while len(rows) and (parts <= 2 or 2 * parts * len(self.grid) <= MOST_STEPS):

@@ -13,6 +13,7 @@ import sympy as sp
 from .terms import Terms
 
 LANES = 32
+STAGES = ("y", "za", "zb", "zc")  # the state, and the three trial states of a step
 
 # NAME becomes a name of the kernel's own, since compiled functions share one table of symbols.
 TEMPLATE = """
@@ -105,9 +106,9 @@ class Writer:
 
     def __init__(self, terms: Terms, slots: Sequence[int]) -> None:
         self.terms, self.slots, self.size = terms, list(slots), len(terms.states)
-        # The state, the trial state of a stage, the sum of the stages so far, and day 0.
-        names = [f"{group}{j}" for group in ("y", "z", "sum", "start") for j in range(self.size)]
+        names = [f"{group}{j}" for group in (*STAGES, "start") for j in range(self.size)]
         names += ["lowest", "allowed", "clock", "begin", "end", *map(str, terms.per_run.values())]
+        names += map(str, terms.slow.values())
         self.at = {name: f"w[{row * LANES} + lane]" for row, name in enumerate(names)}
         self.columns = [str(symbol) for symbol in terms.tabulated.values()]
 
@@ -126,7 +127,7 @@ class Writer:
             size=self.size,
             lanes=LANES,
             room=len(self.at) * LANES,
-            start=3 * self.size * LANES,
+            start=len(STAGES) * self.size * LANES,
             **{name: self.at[name] for name in ("lowest", "allowed", "clock")},
         )
 
@@ -135,10 +136,13 @@ class Writer:
         used = sorted({symbol.name for term in terms for symbol in term.free_symbols})
         return [f"{n} = {self.at[n]}" for n in used if n in self.at and n[0] in letters]
 
-    def lanes(self, lines: Iterable[str], row: str = "", point: int = 3) -> list[str]:
-        """A loop over the block, after fetching a row of the table."""
-        fetch = [f"{name} = table[{row}, {point}, {j}]" for j, name in enumerate(self.columns)]
-        return [*(fetch if row else []), f"for lane in range({LANES}):", _block(lines, 1)]
+    def fetch(self, row: str, point: int = 3) -> list[str]:
+        """Read the terms in time from a row of the table."""
+        return [f"{name} = table[{row}, {point}, {j}]" for j, name in enumerate(self.columns)]
+
+    def lanes(self, lines: Iterable[str]) -> list[str]:
+        """A loop over the block."""
+        return [f"for lane in range({LANES}):", _block(lines, 1)]
 
     def setup(self) -> list[str]:
         """Work out, for one run, all that does not change with time."""
@@ -159,7 +163,7 @@ class Writer:
         """The right-hand side, with each common part worked out once."""
         common, slopes = sp.cse(self.terms.slopes, sp.numbered_symbols("x"))
         return [
-            *self.loads(self.terms.slopes, "p"),
+            *self.loads(self.terms.slopes, "ps"),
             *(f"{name} = {text(term)}" for name, term in common),
             f"return ({', '.join(map(text, slopes))},)",
         ]
@@ -177,25 +181,25 @@ class Writer:
         """One of the four stages of a step."""
         at, point = self.at, (0, 1, 1, 2)[stage]
         ends = (at["begin"], at["end"]) if self.terms.own_clock else ("begin", "end")
-        state = [at[f"{'z' if stage else 'y'}{j}"] for j in range(self.size)]
-        lines = [
+        state = [at[f"{STAGES[stage]}{j}"] for j in range(self.size)]
+        clock = [
             f"since, span = {ends[0]}, {ends[1]} - {ends[0]}",
             "h = span * (b - a)",
             f"t = since + span * a + h * {point / 2}",
-            f"k = slopes_NAME(w, lane, t, since, {', '.join(state + self.columns)})",
         ]
+        slow = self.terms.slow
+        ahead = [*clock, *self.loads(slow, "p"), *(f"y{j} = {x}" for j, x in enumerate(state))]
+        ahead += [f"{at[slot.name]} = {text(term)}" for term, slot in slow.items()]
+        lines = [*clock, f"k = slopes_NAME(w, lane, t, since, {', '.join(state + self.columns)})"]
         for j in range(self.size):
-            y, z, total = at[f"y{j}"], at[f"z{j}"], at[f"sum{j}"]
-            lines.append(
-                f"y{j} = {total if stage else y} + h * (1 / {(6, 3, 3, 6)[stage]}) * k[{j}]"
-            )
+            y, za, zb, zc = (at[f"{group}{j}"] for group in STAGES)
             if stage < 3:
-                lines += [f"{z} = {y} + h * {(0.5, 0.5, 1.0)[stage]} * k[{j}]", f"{total} = y{j}"]
-            else:
-                lines.append(f"{y} = y{j}")
-        return self.lanes(
-            lines + (self.lowest(range(self.size)) if stage == 3 else []), "row", point
-        )
+                lines.append(f"{(za, zb, zc)[stage]} = {y} + h * {(0.5, 0.5, 1)[stage]} * k[{j}]")
+            else:  # the trial states hold the first three slopes, so no sum has to be kept
+                earlier = f"{zb} + (1 / 3) * (({za} - {y}) + ({zc} - {zb}))"
+                lines += [f"y{j} = {earlier} + h * (1 / 6) * k[{j}]", f"{y} = y{j}"]
+        lines += self.lowest(range(self.size)) if stage == 3 else []
+        return [*self.fetch("row", point), *(self.lanes(ahead) if slow else []), *self.lanes(lines)]
 
     def lowest(self, states: Iterable[int]) -> list[str]:
         """Keep the lowest value that any compartment has had."""
@@ -211,10 +215,11 @@ class Writer:
         for j, jump in jumps.items():
             lines.append(f"y{j} = {at[f'y{j}']} + ({text(jump)} if t > {at['clock']} else 0.0)")
             lines.append(f"{at[f'y{j}']} = y{j}")
-        return self.lanes([*lines, *self.lowest(jumps), f"{at['clock']} = t"], "i * parts")
+        lines += [*self.lowest(jumps), f"{at['clock']} = t"]
+        return self.fetch("i * parts") + self.lanes(lines)
 
     def output(self) -> list[str]:
         """Record the output on a listed day."""
         lines = [*self.loads([self.terms.output]), f"kept[lane] = {text(self.terms.output)}"]
         before = ["t = since = grid[i]", f"kept = record[listed[i] * {LANES} :]"]
-        return before + self.lanes(lines, "i * parts")
+        return before + self.fetch("i * parts") + self.lanes(lines)

@@ -62,6 +62,7 @@ class Terms:
         self.varied = {self.constants[slot] for slot in varied}
         self.per_run: dict[sp.Expr, sp.Symbol] = {}
         self.tabulated: dict[sp.Expr, sp.Symbol] = {}
+        self.slow: dict[sp.Expr, sp.Symbol] = {}
         names = dict(zip(system.states + system.constants, self.states + self.constants))  # noqa: B905
         switches = [[_renamed(day, names) for day in each.days] for each in system.stepped]
         for stepped, days in zip(system.stepped, switches, strict=True):
@@ -84,7 +85,7 @@ class Terms:
         ]
         self.kinked = any(rate.has(least, most) for rate in rates)
         self.hidden_timing = any(map(self._hides_timing, rates))
-        self.slopes = [self._sorted(slope) for slope in self._slopes(rates, system.ends)]
+        self.slopes = [self._quick(self._sorted(x)) for x in self._slopes(rates, system.ends)]
         self.jumps = {
             state: self._sorted(sp.Add(*(on(TIME, d, a) for d, i, a in impulses if i == state)))
             for state in sorted({index for _, index, _ in impulses})
@@ -142,6 +143,19 @@ class Terms:
             groups = {k: [p for p, of in zip(parts, kinds, strict=True) if of == k] for k in kinds}
             parts = groups.pop("step", []) + [term.func(*group) for group in groups.values()]
         return term.func(*map(self._sorted, parts))
+
+    def _quick(self, term: sp.Expr) -> sp.Expr:
+        """A term with a slot s0, s1, ... in place of each division, root, exp and the like.
+
+        They get a loop of their own. There many runs overlap and hide their delay, and a function
+        that has no vector form does not hold back the rest of the step.
+        """
+        if term.is_Atom or term.is_number:
+            return term
+        plain = term.is_Add or term.is_Mul or term.func in (during, on, least, most, sp.Abs)
+        if plain or (term.is_Pow and term.exp.is_Integer and term.exp > 0):
+            return term.func(*map(self._quick, term.args))
+        return self.slow.setdefault(term, sp.Symbol(f"s{len(self.slow)}"))
 
     def table(self, t: np.ndarray, since: np.ndarray, constants: Sequence[float]) -> np.ndarray:
         """The tabulated terms at times `t`, along a new last axis."""
