@@ -1,6 +1,5 @@
 """A browser that may talk to loopback alone, and a server for a folder."""
 
-import shutil
 import threading
 from dataclasses import dataclass, field
 from functools import partial
@@ -9,7 +8,7 @@ from urllib.parse import urlsplit
 
 import pytest
 
-CHROMIUM = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
+from epimodels.course.editions import BuildError
 
 
 @dataclass
@@ -42,9 +41,12 @@ def is_outside(url):
 def browser():
     """Closed after each module, since Playwright's event loop would stop notebooks running."""
     api = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
-    path = next(filter(None, map(shutil.which, CHROMIUM)), None)
-    if path is None:
-        pytest.skip(f"no Chromium is installed: none of {', '.join(CHROMIUM)} is on PATH")
+    from epimodels.course.printing import find_chromium  # it needs Playwright too
+
+    try:
+        path = find_chromium()
+    except BuildError as error:
+        pytest.skip(str(error))
     with api.sync_playwright() as playwright:
         chromium = playwright.chromium.launch(executable_path=path)
         yield chromium
