@@ -23,7 +23,7 @@ from .algebra import (
     tidy,
 )
 from .linear import Linear, at_threshold
-from .typeset import Typeset, aligned
+from .typeset import Typeset, aligned, tex
 
 Matrix = sp.ImmutableMatrix
 
@@ -55,7 +55,7 @@ class NextGeneration(Typeset):
         return "\n".join(f"{name} = {getattr(self, name).tolist()}" for name in "FVK")
 
     def _latex(self, printer: object) -> str:
-        return aligned(f"{name} &= {sp.latex(getattr(self, name))}" for name in "FVK")
+        return aligned(f"{name} &= {tex(getattr(self, name))}" for name in "FVK")
 
 
 def next_generation(model: Model) -> NextGeneration:

@@ -114,9 +114,12 @@ def free_state(model: Model, day: float = 0) -> Solution:
         raise ModelError("The model lists no infected compartments: give it infected=[...].")
     sizes = _sizes(model, net)
     susceptible = _susceptible(net)
+    filled = [x for x in susceptible if model.values[x.name] > 0 and _drains(net, x)]
     idle = frozenset(sp.Symbol(name) for name, value in model.constants.items() if value == 0)
     for off in dict.fromkeys([frozenset(), idle]):  # births at rate 0 fix nothing
-        states = [{x: v.xreplace(sizes) for x, v in s.items()} for s in _candidates(net, off)]
+        # A vaccine that in the end empties S says nothing of the day on which infection arrives.
+        kept = [s for s in _candidates(net, off) if all(s[x] != 0 for x in filled)]
+        states = [{x: v.xreplace(sizes) for x, v in s.items()} for s in kept]
         if len(states := [s for s in states if _inhabited(s, net, values)]) == 1:
             return states[0]
     state = _everyone_susceptible(net, sizes)
@@ -171,6 +174,11 @@ def _divisors(net: Network) -> list[sp.Symbol]:
 def _susceptible(net: Network) -> list[sp.Symbol]:
     sources = {link.source for link in net.links if link.target in net.infected and link.infection}
     return [x for x in net.states if x in sources and x not in net.infected]
+
+
+def _drains(net: Network, x: sp.Symbol) -> bool:
+    """Whether people move from `x` to another susceptible compartment."""
+    return any(link.source == x and link.target in _susceptible(net) for link in net.links)
 
 
 def _inhabited(state: Solution, net: Network, values: Point) -> bool:

@@ -1,12 +1,45 @@
 """Results that read well as text, and typeset in a notebook."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 import sympy as sp
+from sympy.printing.conventions import split_super_sub
+from sympy.printing.latex import greek_letters_set, tex_greek_dictionary
 
 from ..model.parts import Frozen
 
 LINE = 24  # names and operations on a typeset line: about 600 pixels
+_GREEK = {name: f"\\{name}" for name in greek_letters_set} | tex_greek_dictionary
+_GREEK |= {"eps": r"\epsilon"}
+
+
+def name_tex(name: str) -> str:
+    r"""A name in TeX. Words are upright and whole: sympy would take Critical for a script Criti.
+
+    >>> print(*map(name_tex, ["beta_1", "I_clinical", "contact_rate"]))
+    \beta_{1} I_{\mathrm{clinical}} \mathrm{contact\_rate}
+    """
+    base, raised, lowered = split_super_sub(name)
+    if raised or not all(lowered) or (len(base) > 3 and base not in _GREEK):
+        base, lowered = name.replace("_", r"\_"), []
+    first, *below = (
+        _GREEK.get(part, part if len(part) == 1 or part.isdigit() else rf"\mathrm{{{part}}}")
+        for part in (base, *lowered)
+    )
+    return f"{first}_{{{','.join(below)}}}" if below else first
+
+
+def tex(formula: sp.Basic, last: Sequence[str] = ()) -> str:
+    """A formula in TeX, with the names in `last` at the end of each product, in that order."""
+    stand_ins = {  # sympy sorts by name
+        x: sp.Symbol(f"b{last.index(x.name):04}" if x.name in last else f"a{x.name}")
+        for x in formula.atoms(sp.Symbol)
+    }
+    names = {new: name_tex(old.name) for old, new in stand_ins.items()}
+    words = any(name.startswith(r"\mathrm") for name in names.values())
+    return sp.latex(
+        formula.xreplace(stand_ins), symbol_names=names, mul_symbol=r"\," if words else None
+    )
 
 
 def aligned(rows: Iterable[str]) -> str:
@@ -28,7 +61,7 @@ class Formulas(Typeset, Frozen[str, sp.Expr]):
         return "\n".join(f"{name} = {value}" for name, value in self.items())
 
     def _latex(self, printer: object) -> str:
-        return aligned(f"{sp.latex(sp.Symbol(n))} &= {sp.latex(v)}" for n, v in self.items())
+        return aligned(f"{name_tex(n)} &= {tex(v)}" for n, v in self.items())
 
 
 class Shares(Formulas):
@@ -38,7 +71,7 @@ class Shares(Formulas):
         return "\n".join(f"{name}: {value}" for name, value in self.items())
 
     def _latex(self, printer: object) -> str:
-        return aligned(rf"{sp.latex(sp.Symbol(n))}:&\quad {sp.latex(v)}" for n, v in self.items())
+        return aligned(rf"{name_tex(n)}:&\quad {tex(v)}" for n, v in self.items())
 
 
 class Equations(Formulas):
@@ -58,34 +91,23 @@ class Equations(Formulas):
         return "\n".join(rows + [f"{name} = {value}" for name, value in self._definitions.items()])
 
     def _latex(self, printer: object) -> str:
+        last = [*self._definitions, *self]
         rows = [
-            rf"\frac{{d{sp.latex(sp.Symbol(name))}}}{{dt}} &= {_sum(terms, self._tex)}"
+            rf"\frac{{d{name_tex(name)}}}{{dt}} &= {_sum(terms, last)}"
             for name, terms in self._terms.items()
         ]
-        rows += [
-            f"{sp.latex(sp.Symbol(n))} &= {self._tex(v)}" for n, v in self._definitions.items()
-        ]
+        rows += [f"{name_tex(n)} &= {tex(v, last)}" for n, v in self._definitions.items()]
         return aligned(rows)
 
-    def _tex(self, expression: sp.Expr) -> str:
-        """TeX with parameters first and compartments in order: sympy sorts by stand-in names."""
-        late = [*self._definitions, *self]
-        stand_ins = {
-            x: sp.Symbol(f"b{late.index(x.name):04}" if x.name in late else f"a{x.name}")
-            for x in expression.free_symbols
-        }
-        names = {new: sp.latex(old) for old, new in stand_ins.items()}
-        return sp.latex(expression.xreplace(stand_ins), symbol_names=names)
 
-
-def _sum(terms: list[sp.Expr], write: Callable[[sp.Expr], str]) -> str:
+def _sum(terms: list[sp.Expr], last: Sequence[str]) -> str:
     """Terms in the order given, with a new line when one is full."""
     text, used = "", 0
     for term in terms:
         width = sum(part.is_Atom for part in sp.preorder_traversal(term))
         if text and used + width > LINE:
             text, used = text + r" \\ &\quad {}", 0
-        tex = write(term)
-        text += f" {tex}" if not text or tex.startswith("-") else f" + {tex}"
+        written = tex(term, last)
+        text += f" {written}" if not text or written.startswith("-") else f" + {written}"
         used += width
     return text or "0"

@@ -149,8 +149,9 @@ def test_r0_of_a_cycle_of_hosts_and_vectors(show):
         initial={"S": 1, "U": 2, "I": 1e-4},
         disease_free={"S": 1, "U": 2},
     )
-    root = show(em.explore(model, 50, g=(0, 1)))
+    root = show(explorer := em.explore(model, 50, g=(0, 1)))
     assert figures(root)[0] == f"{np.sqrt(0.4 * 0.2 * 2 / (0.1 * 0.25)):.2f}"
+    assert_agrees(root, explorer, 50, {"g": 0.15})
     move(root, "g", 0)
     assert figures(root)[0] == "infinite"
 

@@ -132,6 +132,27 @@ def test_a_model_with_no_r0_keeps_the_rest_of_its_readout(sir):
     assert [text(tile[0]) for tile in explorer._scene.readout] == ["Peak of I", "Final size"]
 
 
+@pytest.mark.parametrize(
+    ("others", "title"),
+    [
+        ([em.Flow(None, "W", "9*I"), em.Flow("W", None, "W")], "Final size"),
+        (
+            [em.Flow("U", "W", "U*I/99", infection=True), em.Flow("W", "U", "W")],
+            "Final size, S → I",
+        ),
+    ],
+)
+def test_germs_and_vectors_are_not_counted_as_people(others, title):
+    flows = [em.Flow("S", "I", "S*W/9000", infection=True), em.Flow("I", "R", "0.2*I"), *others]
+    initial = {"S": 999, "I": 1, "W": 50} | {f.source: 500 for f in others if f.infection}
+    model = em.Model(flows, infected=["I", "W"], initial=initial)
+    explorer, run = em.explore(model, 30), em.simulate(model, 30)
+    [(peak, _)], [(final, note)] = tiles(explorer, "Peak of I"), tiles(explorer, title)
+    assert float(peak) == pytest.approx(run["I"].max(), rel=1e-3)
+    assert float(final) == pytest.approx(1000 - run["S"][30], rel=1e-3)
+    assert float(note.split("%")[0]) == pytest.approx(float(final) / 10, abs=0.06)
+
+
 def test_a_model_with_no_infection_still_gets_sliders():
     explorer = em.explore(em.Model([em.Flow("A", "B", "0.1*A")], initial={"A": 5}), 10, final="A")
     assert list(explorer.sliders) == ["A"]

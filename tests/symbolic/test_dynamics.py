@@ -98,6 +98,14 @@ def test_a_long_run_ends_at_the_one_stable_equilibrium(zoo, name):
     np.testing.assert_allclose(em.simulate(model, 6000).iloc[-1], expected, rtol=1e-5)
 
 
+def test_words_are_typeset_whole(build):
+    model = build(
+        "S>I_local! alarm*S*I_local; I_local>Critical I_local", "I_local", {"S": 1}, alarm=1
+    )
+    assert r"\mathrm{alarm}\,S\,I_{\mathrm{local}}" in sp.latex(em.equations(model))
+    assert r"\mathrm{Critical} &= 0" in sp.latex(em.disease_free(model))
+
+
 def test_both_roots_of_a_backward_bifurcation(build):
     flows = "S>I! b*S*I; V>I! e*b*V*I; I>S g*I; S>V v*S; V>S w*V"
     model = build(flows, "I", {"S": 0.5, "I": 0.5}, b=3.4, e=0.2, g=1, v=0.1, w=0.001)

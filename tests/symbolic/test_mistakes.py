@@ -26,6 +26,7 @@ MISTAKES = [
     ("S>E! b*S*min(E, I); E>I g*E; I>R g*I", "E I", "corner"),
     ("S>I! b*S*I; I>R g*I**2", "I", "V has no"),
     (SIR + "; T>I! b*T*I", "I", "S and T.*disease_free="),
+    (SIR + "; S>V g*S; V>I! b*V*I/5", "I", "S and V.*disease_free="),
     (SIR + "; >S g", "I", "disease_free="),
     (SIR + "; >S b*S; S> g*S", "I", "disease_free="),
 ]

@@ -11,6 +11,7 @@ import pandas as pd
 from ...model import Model, ModelError
 from ...model.errors import finite, quoted, unknown, whole_days
 from ...simulation.adaptive import Date, day_index
+from .hosts import hosts
 from .page import page
 from .program import program
 from .runs import Runs
@@ -59,7 +60,8 @@ def explore(
 
     A notebook shows ipywidgets. A built page shows the same controls, and solves the model in
     the browser. The final size counts those infected on day 0, those who arrive infected, and
-    every new infection up to the last day. A model with no R0 has none in its readout.
+    every new infection up to the last day. With hosts and vectors, it and the peak are for
+    whichever comes first in ``infected``. Where `r0_value` gives an error, R0 is left out.
 
     Parameters
     ----------
@@ -113,7 +115,9 @@ def explore(
     first = None if start is None else day_index(days, start)[0].date()
     dots = _observations(model, observed, days, first)
     shown, offered = _curves(model, curves, also, list(dots))
-    peak = (" + ".join(model.infected) or None) if peak is None else peak
+    if peak is None:
+        counted = hosts(model)
+        peak = " + ".join(name for name in model.infected if name in counted) or None
     final = _listed(final, "final")
     for name in [*offered, *final, *([] if peak is None else [peak])]:
         _check_curve(model, name)

@@ -59,6 +59,7 @@ def program(runs: Runs) -> str:
         "slots": runs.solver.slots,
         "compartments": lifted.compartments,
         "infected": [name in lifted.infected for name in lifted.compartments],
+        "counted": [name in runs.counted for name in lifted.compartments],
         "flowNames": lifted.flow_names,
         "ends": [[-1 if end is None else end for end in ends] for ends in system.ends],
         "impulseTargets": [index for _, index, _ in system.impulses],

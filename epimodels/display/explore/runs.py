@@ -15,6 +15,7 @@ import sympy as sp
 from ...model import Model, ModelError
 from ...model.system import TIME
 from ...simulation.solver import Solver
+from .hosts import hosts
 from .text import formula, number
 from .threshold import Entries, generation_entries, radius
 from .view import Array, Scene, Slider
@@ -73,6 +74,11 @@ class Runs:
         return days if covered else [*days, sp.Integer(self.days)]
 
     @cached_property
+    def counted(self) -> list[str]:
+        """The compartments that the final size is about."""
+        return hosts(self.model)
+
+    @cached_property
     def infections(self) -> list[int]:
         """The flows that add to those ever infected: new infections, and infected arrivals."""
         flows, infected = self.model.flows, self.model.infected
@@ -82,6 +88,7 @@ class Runs:
             place
             for place, flow in enumerate(flows)
             if flow.source not in infected
+            and flow.target in self.counted
             and (flow.infection or (flow.source is None and flow.target in infected))
         ]
 
@@ -96,7 +103,8 @@ class Runs:
     @property
     def has_share(self) -> bool:
         """Whether the final size is a share of a fixed set of people."""
-        return not self.repeats and all(flow.source for flow in self.model.flows)
+        arrivals = [f for f in self.model.flows if not f.source and f.target in self.counted]
+        return not self.repeats and not arrivals
 
     @cached_property
     def titles(self) -> list[str]:
@@ -105,7 +113,11 @@ class Runs:
         if self.peak:
             whole = self.peak == " + ".join(self.model.infected) and len(self.model.infected) > 2
             titles.append("Peak infected" if whole else f"Peak of {formula(self.peak)}")
-        titles += ["Final size"] * bool(self.infections)
+        if self.infections:
+            struck = [flow for flow in self.model.flows if flow.infection]
+            partial = any(flow.target not in self.counted for flow in struck)
+            route = formula(self.model.flow_names[self.infections[0]])
+            titles.append(f"Final size, {route}" if partial else "Final size")
         return titles + [f"Final {formula(name)}" for name in self.final]
 
     def scene(self, values: Mapping[str, float]) -> Scene:
@@ -163,6 +175,7 @@ class Runs:
         system, names = self.solver.system, self.model.compartments
         added = list(enumerate(system.initial_state(constants)))
         added += [(i, n) for day, i, n in system.jumps(constants) if day <= self.days and n > 0]
+        added = [(i, amount) for i, amount in added if names[i] in self.counted]
         everyone = sum(amount for _, amount in added)
         count = sum(amount for i, amount in added if names[i] in self.model.infected)
         count += totals[self.infections].sum()

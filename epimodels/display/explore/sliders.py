@@ -53,7 +53,7 @@ def model_sliders(
 def _chosen_ranges(model: Model) -> dict[str, tuple[float, float]]:
     """From 0 to about three times each value: of the parameters, or else of the initial state."""
     values = model.values
-    names = [name for name in values if name.split("@")[0] in model.parameters]
+    names = [name for base in model.parameters for name in values if name.split("@")[0] == base]
     # A parameter that is the size of the population must go on matching the initial state.
     everyone = sum(values[name] for name in model.compartments)
     names = [name for name in names if not (everyone > 10 and np.isclose(values[name], everyone))]

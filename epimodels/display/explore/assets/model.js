@@ -34,7 +34,7 @@ function finalSizeTile({ model, start: initial, jumps }, infections, start) {
   const added = [
     ...initial.map((amount, target) => ({ amount, target })),
     ...jumps.filter(({ day, amount }) => day <= model.days && amount > 0),
-  ];
+  ].filter(({ target }) => model.counted[target]);
   const total = (groups) => groups.reduce((sum, { amount }) => sum + amount, 0);
   const everyone = total(added);
   const count = infections + total(added.filter(({ target }) => model.infected[target]));
