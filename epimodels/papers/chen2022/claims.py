@@ -1,0 +1,5 @@
+"""What Chen et al. (2022) report, and the code that recomputes it."""
+
+from . import claims_japan, claims_policy
+
+CLAIMS = [*claims_japan.CLAIMS, *claims_policy.CLAIMS]
