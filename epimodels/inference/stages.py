@@ -137,10 +137,15 @@ class _Relay:
     def attempt(
         self, end: float, starts: int | None, seed: int, whole: Observations | None = None
     ) -> Fit:
-        """The best fit from the current day to `end`."""
+        """The best fit up to `end`.
+
+        A search gives the `whole` series, so that all its fits share one scale. Since it makes
+        many, they stop as early as the refits of a bootstrap do.
+        """
         seen = self.observations.between(self.day, end)
         loss = make_loss(self.loss, seen, whole)
         problem = Problem(self.model, self.predictor, seen, self.unknowns, loss)
+        problem = problem if whole is None else problem.for_refits()
         last = [np.array([fit.values[name] for name in self.later]) for fit in self.fits[-1:]]
         return Fit(problem, search(problem, starts, seed, False, () if starts == 1 else last))
 

@@ -66,6 +66,16 @@ def test_the_search_agrees_with_trying_every_length(seed):
     assert em.find_stages(ARRIVALS, daily(counts), FREE, ceilings, shortest=1).ends == ends[1:]
 
 
+def test_the_quick_fits_of_the_search_lose_nothing_that_matters(sir):
+    seen = em.simulate(sir.with_values(beta=BETA), 45)[["I"]]
+    seen += np.random.default_rng(0).normal(0, 0.5, seen.shape)
+    free = {"beta": (0, 1)}
+    found = em.find_stages(sir, seen, free, 1)
+    careful = em.fit_stages(sir, seen, free, found.ends[:-1])
+    assert len(found.ends) >= 3
+    assert found.table.to_numpy() == approx(careful.table.to_numpy(), rel=1e-3)
+
+
 def test_a_stage_may_outlast_a_shorter_one_that_misses():
     assert em.find_stages(ARRIVALS, daily([9, 1] + [5] * 18), FREE, 2).ends == [20]
 
