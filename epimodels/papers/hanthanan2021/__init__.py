@@ -1,5 +1,18 @@
 """Hanthanan Arachchilage and Hussaini (2021): masks, fear and global sensitivity."""
 
-from .declaration import RANGES, START, model
+from .deaths import LAST_DAY, LAST_FITTED_DAY, observed, refit
+from .declaration import INFLUENTIAL, RANGES, START, model
+from .study import load_study, run_study
 
-__all__ = ["RANGES", "START", "model"]
+__all__ = [
+    "INFLUENTIAL",
+    "LAST_DAY",
+    "LAST_FITTED_DAY",
+    "RANGES",
+    "START",
+    "load_study",
+    "model",
+    "observed",
+    "refit",
+    "run_study",
+]

@@ -115,3 +115,5 @@ RANGES = {
     name: (model.constants[name] * (1 - spread), model.constants[name] * (1 + spread))
     for name, spread in _SPREADS.items()
 }
+# The eight inputs that Section 6.1 finds influential.
+INFLUENTIAL = ("C_beta", "eps_o", "eta_A", "eta_H", "sigma", "phi", "gamma_I", "gamma_A")

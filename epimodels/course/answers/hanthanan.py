@@ -1,0 +1,94 @@
+"""Answers to the exercises on Hanthanan Arachchilage and Hussaini (2021)."""
+
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from ...papers import hanthanan2021 as paper
+from ...sensitivity import sobol
+from ...simulation.ensemble import ensemble
+from ...symbolic import r0_value
+from ..checks import Formula, Number
+
+
+def _everyone_masked(inward: bool) -> float:
+    """By following one masked case, with no matrix."""
+    p = paper.model.parameters_on(0)
+    ill = (1 - p["f"]) / (p["phi"] + p["gamma_I"] + p["delta_I"])
+    hospital = ill * p["phi"] / (p["gamma_H"] + p["nu"] + p["delta_H"])
+    silent = p["f"] / (p["gamma_A"] + p["delta_A"])
+    days = ill + p["eta_H"] * hospital + p["eta_A"] * silent
+    return p["beta"] * days * (1 - p["eps_o"]) * (1 - inward * p["eps_i"])
+
+
+@cache
+def _without_june() -> list[float]:
+    found = paper.refit(paper.model.with_values(theta2=paper.model.values["theta1"]))
+    return [found.values["b3"], r0_value(found.model, paper.LAST_FITTED_DAY)]
+
+
+def _share_in_pairs() -> float:
+    study = paper.load_study()
+    pairs = sum(share for pair, share in study.second.loc[199].items() if "C_beta" in pair)
+    return pairs / (study.total - study.first).loc[199, "C_beta"]
+
+
+@cache
+def _first_order_of_log() -> float:
+    deaths = ensemble(paper.model, "log(D)", [199], progress=False)
+    return sobol(deaths, paper.RANGES, 1024, seed=1, progress=False).first.loc[199].sum()
+
+
+@cache
+def _correlation_given_data() -> float:
+    low, high = np.transpose(list(paper.RANGES.values()))
+    points = np.random.default_rng(1).uniform(low, high, (100_000, len(low)))
+    sample, day = pd.DataFrame(points, columns=list(paper.RANGES)), paper.LAST_FITTED_DAY
+    deaths = ensemble(paper.model, "D", [day], progress=False)(sample)[:, 0]
+    kept = sample[abs(deaths / paper.observed().loc[day, "D"] - 1) < 0.1]
+    return kept["C_beta"].corr(kept["eps_o"])
+
+
+ANSWERS: dict[str, Number | Formula] = {
+    "hanthanan-distancing": Number(
+        lambda: 1 / r0_value(paper.model, paper.LAST_FITTED_DAY),
+        hint="R0 is in proportion to C_beta. Use the rates of day 270.",
+        slips={"Those are the rates of day 0.": lambda: 1 / r0_value(paper.model)},
+    ),
+    "hanthanan-fear": Formula(
+        "beta_f*D/mu_f", hint="Simplify the two flows between S_U and S_M, and set them equal."
+    ),
+    "hanthanan-everyone-masked": Number(
+        lambda: _everyone_masked(inward=True),
+        hint="A new case now starts in E_M. Follow it through I_M, A_M and I_H.",
+        slips={"The people they meet wear masks too.": lambda: _everyone_masked(inward=False)},
+    ),
+    "hanthanan-june": Number(
+        _without_june, hint="Change theta2, refit, and take R0 from the fit's model on day 270."
+    ),
+    "hanthanan-pairs": Number(
+        _share_in_pairs,
+        hint="Add the 19 second-order indices, and divide by the total less the first order.",
+        atol=0.01,
+    ),
+    "hanthanan-prcc": Formula(
+        "rho/sqrt(rho**2 + u)",
+        hint="After the regression only this input's part and the unexplained part are left.",
+    ),
+    "hanthanan-log": Number(
+        _first_order_of_log,
+        hint='An ensemble\'s output may be an expression, such as "log(D)".',
+        atol=0.03,
+        slips={
+            "That is the sum for the deaths themselves.": lambda: (
+                paper.load_study().first.loc[199].sum()
+            )
+        },
+    ),
+    "hanthanan-given-data": Number(
+        _correlation_given_data,
+        hint="Keep the rows whose deaths are between 0.9 and 1.1 times the data, then correlate.",
+        atol=0.05,
+    ),
+}
