@@ -21,8 +21,9 @@ RESIDUALS = {
 
 
 def _title(column: str) -> str:
-    text, daily = meaning(column)
-    return typeset(text) + (", each day" if daily else ", running total" if "->" in text else "")
+    text, span = meaning(column)
+    words = {0: ", running total" if "->" in text else "", 1: ", each day", 7: ", each week"}
+    return typeset(text) + words[span]
 
 
 def plot_fits(

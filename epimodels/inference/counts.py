@@ -1,7 +1,7 @@
 """From a table of reported cases to the number of people in each compartment, day by day."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -118,6 +118,18 @@ class Recipe:
             return read
         return f"{read}; a case is taken to be active for {self.infectious_days} days"
 
+    def doubts(self, table: pd.DataFrame) -> Iterator[tuple[Any, str, str]]:
+        """The day, kind and detail of each sign that a column is not what it seems."""
+        for role, name in self.columns.items():
+            raw, series = table[name].astype(float), _numbers(table, name, role)
+            if (wiped := raw.notna() & series.isna()).any():
+                detail = f"{name!r} drops to 0 on {wiped.sum()} day(s): taken as not reported"
+                yield wiped.idxmax(), "zero", detail
+            missing = raw.isna() & raw.ffill().notna() & raw.bfill().notna()
+            if role.startswith("new_") and missing.any():
+                detail = f"{name!r} lacks {missing.sum()} day(s): taken to be in the next report"
+                yield missing.idxmax(), "gap", detail
+
     def counts(self, table: pd.DataFrame) -> tuple[pd.DataFrame, np.ndarray]:
         """S, (E,) I and R on every day of `table`, and which days were really reported."""
         found = {role: _numbers(table, name, role) for role, name in self.columns.items()}
@@ -204,7 +216,7 @@ def _choose(table: pd.DataFrame, given: dict[str, str], by_delay: bool) -> dict[
 
 
 def _numbers(table: pd.DataFrame, name: str, role: str) -> pd.Series:
-    """A column as floats; daily counts become a running total."""
+    """A column as floats; daily counts become a running total, and a total back at 0 is NaN."""
     if name not in table:
         raise ValueError(unknown(name, map(str, table), "column"))
     try:
@@ -215,13 +227,19 @@ def _numbers(table: pd.DataFrame, name: str, role: str) -> pd.Series:
         raise ValueError(f"The column {name!r} holds an infinite value.")
     if role.startswith("new_"):
         return series.cumsum()
-    changes = np.diff(series.dropna())
-    if role in _WORDS and (changes < 0).sum() > max(2, (changes > 0).sum() / 3):
+    if role not in _WORDS:
+        return series
+    kept = series.mask((series == 0) & (series.cummax() >= 10))  # a few may be struck off
+    known = series.dropna().to_numpy()
+    changes = np.diff(known)
+    often = (changes < 0).sum() > max(2, (changes > 0).sum() / 3)
+    far = ((changes < -0.05 * known[:-1]) & (known[1:] > 0)).sum() > max(2, len(changes) / 10)
+    if often or far:
         raise ValueError(
             f"The column {name!r} falls on {(changes < 0).sum()} days, so it is no running total. "
             f"If it holds each day's new counts, pass columns={{'new_{role}': {name!r}}}."
         )
-    return series
+    return kept
 
 
 def _bridged(series: pd.Series, longest: int) -> pd.Series:

@@ -35,7 +35,8 @@ def fit(
         A table indexed by day or by date. Missing days may be absent or NaN. Each column is
         named for what it measures: a compartment or expression (``"I + Q"``), a flow's daily
         total (``"S->E"``), a flow's running total (``"total(S->E)"``), or the rise of an
-        expression since the day before (``"daily(D)"``).
+        expression since the day before (``"daily(D)"``). For weekly reports, ``"weekly(S->E)"``
+        or ``"weekly(D)"`` covers the seven days that end on the row's day.
     free
         Bounds ``(low, high)`` for each unknown: a parameter (``"beta"``), one stage of it
         (``"beta@30"``), a switch day (``"t@30"``) or an initial value (``"I"``). The name of a

@@ -1,6 +1,6 @@
 """Forecast the rates, and step the counts on with them (Li et al. 2021, Algorithm 1)."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,6 +15,7 @@ from .rates import DailyRates, TooShort, solve_rates
 
 FUTURES = 1000  # random paths behind a band
 LONGEST = 1000  # days
+STALE = 7  # missing days among the last rates that call for a note
 SCORED = ["I", "R", "confirmed"]
 
 
@@ -33,6 +34,8 @@ class Forecast:
         The rates and counts up to the origin, with their ``problems``.
     fits : dict
         The `Autoregression` of each rate.
+    notes : tuple of str
+        Reasons to doubt the forecast, beyond the problems of its history.
     """
 
     table: pd.DataFrame
@@ -40,6 +43,7 @@ class Forecast:
     high: pd.DataFrame
     history: DailyRates
     fits: Mapping[str, Autoregression]
+    notes: tuple[str, ...]
 
     @property
     def origin(self) -> Any:
@@ -85,12 +89,7 @@ class Forecast:
                 _figures(t.loc[last, name]) for t in (self.table, self.low, self.high)
             )
             lines.append(f"{name}: {value} ({low} to {high})")
-        lines += [
-            f"The rule for {name} is unstable: its predictions never settle, so distrust them"
-            for name, fit in self.fits.items()
-            if not fit.stable
-        ]
-        return "\n  ".join(lines + self.history.summary())
+        return "\n  ".join([*lines, *self.notes, *self.history.summary()])
 
 
 def _figures(value: float) -> str:
@@ -180,7 +179,20 @@ def forecast(
     paths = step_on(history, rates)
     low, high = np.quantile(paths[..., 1:], [0.025, 0.975], axis=-1)
     centre, low, high = (as_table(history, values) for values in (paths[..., 0], low, high))
-    return Forecast(centre, low, high, history, fits)
+    return Forecast(centre, low, high, history, fits, tuple(_notes(table, history, fits)))
+
+
+def _notes(
+    table: pd.DataFrame, history: DailyRates, fits: Mapping[str, Autoregression]
+) -> Iterator[str]:
+    if unused := (table.index > history.counts.index[-1]).sum():
+        yield f"The table's last {unused} day(s) are not used: a figure is missing or impossible"
+    for name, fit in fits.items():
+        if not fit.stable:
+            yield f"The rule for {name} is unstable: its predictions never settle, so distrust them"
+        lags = fit.series.dropna().index[-len(fit.coefficients) :]
+        if len(fit.series.loc[lags[0] :]) > len(lags) + STALE:
+            yield f"Recent values of {name} are missing: its rule starts from {day_text(lags[0])}"
 
 
 def step_on(history: DailyRates, rates: Mapping[str, Array]) -> Array:

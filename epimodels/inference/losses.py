@@ -87,8 +87,8 @@ def make_loss(kind: str, observations: Observations, whole: Observations | None 
             continue
         if kind in ("log", "poisson") and column.min() < 0:
             raise ValueError(
-                f"{name} is {column.min():g} on day {column.idxmin():g}, and the {kind} loss "
-                "cannot take a negative number. Set it to NaN, or choose another loss."
+                f"{name} is {column.min():g} on {observations.named(column.idxmin())}, and the "
+                f"{kind} loss cannot take a negative number. Set it to NaN, or choose another loss."
             )
         if kind != "poisson" and not sizes.any():
             raise ValueError(f"{name} is 0 throughout, so the {kind} loss has nothing to go by.")

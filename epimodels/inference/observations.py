@@ -14,16 +14,17 @@ from ..simulation.adaptive import Date, day_index
 from ..simulation.solver import Array, Output, Solver
 
 ONE_DAY = pd.Timedelta(days=1)
-_WRAPPED = re.compile(r"\s*(daily|total)\s*\((.*)\)\s*", re.DOTALL)
+_SPANS = {"total": 0, "daily": 1, "weekly": 7}
+_WRAPPED = re.compile(rf"\s*({'|'.join(_SPANS)})\s*\((.*)\)\s*", re.DOTALL)
 
 
-def meaning(column: str) -> tuple[str, bool]:
-    """The flow or expression behind a column's name, and whether its daily rise is meant."""
+def meaning(column: str) -> tuple[str, int]:
+    """The flow or expression behind a column's name, and the days that it rises over, or 0."""
     wrapped = _WRAPPED.fullmatch(column)
     text = wrapped[2] if wrapped else column
     if "->" in text:
         text = re.sub(r"\s*->\s*", "->", text.strip())
-    return text, wrapped[1] == "daily" if wrapped else "->" in text
+    return text, _SPANS[wrapped[1]] if wrapped else int("->" in text)
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,18 @@ class Observations:
     def between(self, begin: float, end: float) -> "Observations":
         """The rows after `begin` and up to `end`. Day 0 belongs to the stage that it begins."""
         rows = self.table[((self.days > begin) | (begin == 0)) & (self.days <= end)]
+        for column, series in rows.items():
+            day = series.first_valid_index()
+            if day is not None and day - meaning(column)[1] < begin:
+                raise ValueError(
+                    f"A stage ends on day {begin:g}, inside the period that {column} covers "
+                    f"on {self.named(day)}. End it on the day of a report."
+                )
         return replace(self, table=rows, notes=self.notes if begin == 0 else ())
+
+    def named(self, day: float) -> str:
+        """A day for a message: its date, if the observations came by date."""
+        return f"day {day:g}" if self.start is None else f"{self.start + day * ONE_DAY:%Y-%m-%d}"
 
     def labelled(self, grid: Array, days: Array | None = None) -> pd.DataFrame:
         """An array of days by series as a table, by date if the observations came by date."""
@@ -84,15 +96,33 @@ def read_observations(model: Model, observed: object, start: Date | None) -> Obs
         raise ValueError(f"observed has the column {quoted(twice)} twice.")
     days, first = _days(observed.index, start)
     table = pd.DataFrame({c: _numbers(model, c, observed[c]) for c in observed}, index=days)
-    notes = []
+    table, notes = table.sort_index(), []
     for column in table:
-        if meaning(column)[1] and (table[column][days < 1].fillna(0) != 0).any():
-            notes.append(f"Day 0 of {column} is left out: the model has no day before it.")
-        if meaning(column)[1]:
-            table.loc[days < 1, column] = np.nan
+        notes += _doubts(column, table[column].dropna())
+        table.loc[table.index < meaning(column)[1], column] = np.nan
         if table[column].isna().all():
             raise ValueError(f"The column {column!r} of observed holds nothing to fit.")
-    return Observations(table.dropna(how="all").sort_index(), first, tuple(notes))
+    return Observations(table.dropna(how="all"), first, tuple(notes))
+
+
+def _doubts(column: str, series: pd.Series) -> list[str]:
+    """Notes on rows that are left out, and on a series that does not look like its name."""
+    text, span = meaning(column)
+    running = "->" in text and not span
+    gaps, changes = np.diff(series.index), np.diff(series)
+    early = series[series.index < max(span, 1)].any()
+    notes = {
+        f"Day 0 of {column} is left out: the model has no day before it.": early and span == 1,
+        f"Days 0 to 6 of {column} are left out: the model has no full week before them. To use "
+        "them, set start a week earlier.": early and span == 7,
+        f"{column} counts from 0 on day 0, but the data do not. Subtract their first value, or "
+        "set start to a day before the first case.": early and running,
+        f"{column} is read as a running total, but it often falls. For each day's count, name "
+        f"it {text}.": running and (changes < 0).sum() > max(2, len(changes) / 4),
+        f"{column} is read as one day's count, though its rows are a week apart. For each week's "
+        f"count, name it weekly({text}).": span == 1 and len(gaps) > 1 and np.median(gaps) == 7,
+    }
+    return [note for note, holds in notes.items() if holds]
 
 
 def _days(index: pd.Index, start: Date | None) -> tuple[pd.Index, pd.Timestamp | None]:
@@ -115,7 +145,10 @@ def _days(index: pd.Index, start: Date | None) -> tuple[pd.Index, pd.Timestamp |
     if days.has_duplicates:
         raise ValueError(f"observed has {index[days.duplicated()][0]} twice in its index.")
     if days.min() < 0:
-        raise ValueError(f"observed has a row, {index[days.argmin()]}, before the model's day 0.")
+        row = str(index[days.argmin()]).removesuffix(" 00:00:00")
+        raise ValueError(
+            f"observed has a row, {row}, before the model's day 0. Drop it, or start earlier."
+        )
     if days.max() > MAX_DAYS:
         raise ValueError(f"observed runs to day {days.max()}; the limit is {MAX_DAYS:,}.")
     return days, first
@@ -132,7 +165,8 @@ def _numbers(model: Model, name: object, column: pd.Series) -> Array:
     except ModelError as error:
         raise ModelError(
             f"The column {quoted(name)} of observed must be named for what it measures: a "
-            f"compartment, an expression, a flow, daily(expression) or total(flow). {error}"
+            "compartment, an expression, a flow, daily(...), weekly(...) or total(flow). "
+            f"{error}{_example(model, name)}"
         ) from None
     numbers = pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan)
     bad = column.notna().to_numpy() & (~np.isfinite(numbers) | (column.dtype.kind in "mM"))
@@ -144,12 +178,24 @@ def _numbers(model: Model, name: object, column: pd.Series) -> Array:
     return numbers
 
 
+def _example(model: Model, name: object) -> str:
+    """How to rename a column of a user's file, with one of the model's own flows."""
+    flows = zip(model.flow_names, model.flows, strict=True)
+    infections = [label for label, flow in flows if flow.infection]
+    if not infections or not isinstance(name, str) or "->" in name:
+        return ""
+    return (
+        " Keep only the columns to fit, and rename them: each day's new infections, say, "
+        f"with .rename(columns={{{quoted(name)}: {infections[0]!r}}})."
+    )
+
+
 class Predictor:
     """A model compiled once, which gives every observed series on any days."""
 
     def __init__(self, solver: Solver, columns: list[str]) -> None:
         self.solver = solver
-        self._series = [(self._output(text), daily) for text, daily in map(meaning, columns)]
+        self._series = [(self._output(text), span) for text, span in map(meaning, columns)]
 
     def _output(self, text: str) -> Output:
         if text not in self.solver.columns:
@@ -159,16 +205,16 @@ class Predictor:
 
     def on(self, days: Array) -> Callable[[Array], Array]:
         """A function from the free values to an array of `days` by series."""
-        eves = np.maximum(days - 1, 0) if any(daily for _, daily in self._series) else days
+        eves = np.maximum(days - np.array([[span] for _, span in self._series]), 0)
         times = np.union1d(days, eves)
         now, before = np.searchsorted(times, days), np.searchsorted(times, eves)
 
         def predict(values: Array) -> Array:
             states = self.solver.solve(times, values)
             grid = np.empty((len(days), len(self._series)))
-            for place, (output, daily) in enumerate(self._series):
+            for place, (output, span) in enumerate(self._series):
                 series = output(times, states, values)
-                grid[:, place] = series[now] - series[before] if daily else series[now]
+                grid[:, place] = series[now] - series[before[place]] if span else series[now]
             return grid
 
         return predict

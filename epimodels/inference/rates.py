@@ -1,7 +1,7 @@
 """Solve the daily SIR or SEIR equations for their rates (Li et al. 2021, Eqs. 12-14)."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -11,6 +11,8 @@ import pandas as pd
 from ..model import Flow, Model
 from ..simulation.daily import simulate_daily
 from .counts import Recipe, day_text, every_day
+
+STILL = 14  # days without a recovery, among cases that stay active, that call for a note
 
 # The rates here are placeholders: every run replaces them with daily series.
 SIR = Model(
@@ -52,6 +54,7 @@ class DailyRates:
     counts: pd.DataFrame
     observed: pd.DataFrame
     recipe: Recipe
+    _source: pd.DataFrame = field(repr=False)
 
     @property
     def form(self) -> Model:
@@ -61,7 +64,13 @@ class DailyRates:
     @cached_property
     def problems(self) -> pd.DataFrame:
         """The gaps, zeros and negative rates: ``date``, ``kind`` and what was done (``detail``)."""
-        found = pd.DataFrame([*self._gaps(), *self._oddities()], columns=["date", "kind", "detail"])
+        rows = [
+            *self.recipe.doubts(self._source),
+            *self._gaps(),
+            *self._oddities(),
+            *self._stalls(),
+        ]
+        found = pd.DataFrame(rows, columns=["date", "kind", "detail"])
         return found.sort_values("date", kind="stable", ignore_index=True)
 
     def replay(self) -> pd.DataFrame:
@@ -79,9 +88,19 @@ class DailyRates:
 
     def _gaps(self) -> Iterator[tuple[Any, str, str]]:
         days = self.counts.index
-        for first, after in _runs(~days.isin(self.observed.index)):
+        below = (self.recipe.counts(self._source)[0] < 0).any(axis=1).reindex(days)
+        for first, after in _runs(below):
+            detail = f"a compartment comes out below zero on {after - first} day(s): no rates"
+            if any(role.startswith("new_") for role in self.recipe.columns):
+                detail += (
+                    ". Daily counts must go back to the first case, or I is too low throughout"
+                )
+            yield days[first], "negative", detail
+        for first, after in _runs(~days.isin(self.observed.index) & ~below):
             bridged = self.counts.iloc[first:after].notna().all(axis=None)
             done = "bridged by a straight line" if bridged else "no rates"
+            if not bridged and first > 0 and after < len(days) and after - first < 7:
+                done += f" (bridge={after - first} would cross it)"
             yield days[first], "gap", f"no usable counts on {after - first} day(s): {done}"
 
     def _oddities(self) -> Iterator[tuple[Any, str, str]]:
@@ -93,13 +112,34 @@ class DailyRates:
             for day, rate in series[series < 0].items():
                 yield day, "negative", f"{name} is {rate:.2g}, since a total fell"
 
+    def _stalls(self) -> Iterator[tuple[Any, str, str]]:
+        """Totals that stand still, which may mean that an old report was copied down."""
+        days, ill = self.counts.index, self.counts["I"] >= STILL
+        still = self.counts.diff().eq(0).all(axis=1) & ill
+        if still.sum() > max(2, ill.sum() / 4):
+            detail = f"no count changes on {still.sum()} days: kept. Drop any day without a report"
+            yield still.idxmax(), "zero", detail
+        if "recovered" in self.recipe.columns:
+            recovered = self._source[self.recipe.columns["recovered"]].astype(float).reindex(days)
+            for first, after in _runs(recovered.diff().eq(0) & (recovered > 0) & ill):
+                if after - first >= STILL:
+                    detail = f"no recoveries on {after - first} days: kept, but see infectious_days"
+                    yield days[first], "zero", detail
+
     def summary(self) -> list[str]:
-        """Lines that say what was read, and the first few problems."""
-        lines = [f"Read: {self.recipe}"]
-        lines += [f"{day_text(p.date)}: {p.detail}" for p in self.problems.head(5).itertuples()]
-        if len(self.problems) > 5:
-            lines.append(f"... and {len(self.problems) - 5} more problems")
-        return lines
+        """Lines that say what was read, and the first few problems. Repeats share a line."""
+        lines = []
+        if (falls := (self.table < 0).any(axis=1).sum()) > max(5, len(self.table) / 10):
+            lines.append(
+                f"Totals fall on {falls} days. If a column holds new counts, not a running total, "
+                "say so with columns={'new_confirmed': ...}"
+            )
+        for detail, days in self.problems.groupby("detail", sort=False)["date"]:
+            again = f" and {len(days) - 1} more" * (len(days) > 1)
+            lines.append(f"{day_text(days.iloc[0])}{again}: {detail}")
+        if len(lines) > 5:
+            lines[5:] = [f"... and {len(lines) - 5} more, listed in problems"]
+        return [f"Read: {self.recipe}", *lines]
 
     def __repr__(self) -> str:
         days = self.counts.index
@@ -138,6 +178,8 @@ def daily_rates(
 
     - A gap of up to `bridge` days is crossed by a straight line. A longer one has no rates.
       A day on which a compartment comes out below zero has none either.
+    - A running total that drops from 10 or more to 0 is taken as not reported. One that stands
+      still is kept. A missing day's new counts are taken to be in the next report.
     - A rate that would divide by zero is NaN.
     - A negative rate is kept, since it replays the data. Forecasts do not learn from it.
 
@@ -191,7 +233,7 @@ def solve_rates(table: pd.DataFrame, recipe: Recipe) -> DailyRates:
     if "E" in counts:
         rates["sigma"] = onsets / now["E"]
     rates["gamma"] = new["R"] / now["I"]
-    return DailyRates(pd.DataFrame(rates, counts.index[:-1]), counts, observed, recipe)
+    return DailyRates(pd.DataFrame(rates, counts.index[:-1]), counts, observed, recipe, table)
 
 
 def _net(first: np.ndarray, second: np.ndarray, size: np.ndarray) -> np.ndarray:

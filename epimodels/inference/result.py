@@ -181,7 +181,14 @@ class Fit(Report):
             f"The counts vary {rounded(found.variance, 2)} times as much as Poisson counts "
             "would. Intervals allow for that.": scattered,
         }
+        missed = (self._predicted <= 0) & (problem.loss.data > 0)
+        missed = problem.observations.spread(missed & (problem.loss.kind in ("log", "poisson")))
         about = [
+            (
+                "The model gives exactly 0 for {} on a day when the data do not. Under this loss "
+                "that one residual swamps the rest: change the initial state, or drop the row.",
+                list(missed.columns[missed.eq(1).any()]),
+            ),
             ("On a bound: {}. The bound set the value, not the data.", bounded),
             *(
                 ("The data cannot separate {}: other values fit as well.", g)

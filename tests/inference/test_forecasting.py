@@ -192,3 +192,17 @@ def test_coverage_counts_the_days_inside_the_band(dakota):
 def test_bad_options_are_named(dakota, function, options, words):
     with pytest.raises(ValueError, match=words):
         getattr(em, function)(dakota, N, **options)
+
+
+def test_recoveries_that_drop_to_zero_move_the_origin_back(dakota):
+    wiped = dakota.loc[:"2020-10-11"].copy()
+    wiped.loc["2020-10-02":, "recovered"] = 0
+    made = em.forecast(wiped, N, 7)
+    pd.testing.assert_frame_equal(made.table, em.forecast(dakota, N, 7, origin=ORIGIN).table)
+    assert "last 10 day(s) are not used" in repr(made)
+
+
+def test_a_forecast_from_old_rates_says_so(dakota):
+    holed = dakota.drop(dakota.loc["2020-09-01":"2020-09-30"].index)
+    assert "its rule starts from 2020-08-26" in repr(em.forecast(holed, N, 7, origin=ORIGIN))
+    assert em.forecast(dakota, N, 7, origin=ORIGIN).notes == ()

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -128,3 +130,41 @@ def test_without_recoveries_a_case_is_active_for_a_stated_time(dakota):
 def test_a_table_that_will_not_do_gets_a_clear_error(dakota, change, options, words):
     with pytest.raises(ValueError, match=words):
         em.daily_rates(change(dakota), **{"population": N, **options})
+
+
+def test_a_total_that_drops_to_zero_counts_as_not_reported(dakota):
+    wiped, blank = dakota.copy(), dakota.copy()
+    wiped.iloc[100], blank.iloc[100] = 0, np.nan
+    found = em.daily_rates(wiped, N)
+    pd.testing.assert_frame_equal(found.table, em.daily_rates(blank, N).table)
+    assert "'recovered' drops to 0 on 1 day(s)" in repr(found)
+
+
+def weekly(cases):
+    return cases.iloc[::7]
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (weekly, r"and \d+ more: no usable counts on 6 day\(s\): no rates \(bridge=6"),
+        (lambda t: weekly(t).asfreq("D").ffill(), r"no count changes on \d+ days"),
+        (lambda t: t.assign(recovered=t.recovered.clip(upper=80_000)), r"no recoveries on \d+"),
+        (lambda t: t.diff().add_prefix("new_").loc["2020-06":], "must go back to the first case"),
+        (
+            lambda t: t.diff().fillna(t).add_prefix("new_").drop(t.index[50]),
+            r"lacks 1 day\(s\): taken to be in the next report",
+        ),
+    ],
+)
+def test_a_file_that_is_not_what_it_seems_gets_a_note(dakota, change, words):
+    assert re.search(words, repr(em.daily_rates(change(dakota), N)))
+
+
+def test_rising_weekly_counts_do_not_pass_quietly_for_a_total(dakota):
+    new = weekly(dakota).loc["2020-06":"2020-11-15", "confirmed"].diff().rename("cases")
+    try:
+        said = repr(em.daily_rates(new, N, infectious_days=10, bridge=6))
+    except ValueError as error:
+        said = str(error)
+    assert "new_confirmed" in said
