@@ -89,6 +89,12 @@ def colours(names: Iterable[str]) -> dict[str, str]:
     return {name: colour or next(spare) for name, colour in found.items()}
 
 
+def dot_style(count: int) -> dict[str, Any]:
+    """How to draw `count` observations: boldly if they are few, lightly if they would crowd."""
+    size, opacity = (5, 0.85) if count <= 45 else (3, 0.55)
+    return {"marker": "o", "linestyle": "", "ms": size, "mew": 0, "alpha": opacity}
+
+
 def dashes(names: Iterable[str]) -> dict[str, tuple[float, ...]]:
     """A dash pattern for each curve, such that no two of one colour look alike."""
     found: dict[str, tuple[float, ...]] = {}
@@ -148,9 +154,9 @@ def figure(
 
 
 def short_number(value: float, _position: object = None) -> str:
-    """A tick label such as 0.02, 2,500, 40k or 1.5M."""
-    for least, size, letter in ((1e9, 1e9, "bn"), (1e6, 1e6, "M"), (1e4, 1e3, "k")):
-        if abs(value) >= least:
+    """A tick label such as 0.02, 2.5k, 40k or 1.5M."""
+    for size, letter in ((1e9, "bn"), (1e6, "M"), (1e3, "k")):
+        if abs(value) >= size:
             return f"{value / size:,.6g}{letter}".replace("-", "−")
     return f"{value:,.6g}".replace("-", "−")
 

@@ -36,6 +36,11 @@ def tex(formula: sp.Basic, last: Sequence[str] = ()) -> str:
         for x in formula.atoms(sp.Symbol)
     }
     names = {new: name_tex(old.name) for old, new in stand_ins.items()}
+    if formula.is_Mul and {x.name for x in formula.free_symbols} & set(last):
+        for k, part in enumerate(formula.args):  # (a + b) I, since I (a + b) reads as a function
+            if part.is_Add and not {x.name for x in part.free_symbols} & set(last):
+                stand_ins[part] = sp.Symbol(f"a{k}")
+                names[stand_ins[part]] = rf"\left({tex(part)}\right)"
     words = any(name.startswith(r"\mathrm") for name in names.values())
     return sp.latex(
         formula.xreplace(stand_ins), symbol_names=names, mul_symbol=r"\," if words else None

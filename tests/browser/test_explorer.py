@@ -37,7 +37,7 @@ def show(page, problems, site):
 
 
 def move(root, name, value):
-    root.locator(f'input[type=range][name="{name}"]').evaluate(
+    root.locator(f'input[type=range][data-name="{name}"]').evaluate(
         "(input, value) => { input.value = value; input.dispatchEvent(new Event('input')) }", value
     )
 
@@ -185,6 +185,11 @@ def test_a_click_lands_on_a_round_value_and_moves_one_explorer_alone(show, sir, 
     [value] = root.evaluate("root => root.explorer.values")
     assert value == round(value, 2) != 0.3
     assert drawing(root) != before == drawing(other)
+
+
+def test_a_slider_called_q_is_not_taken_for_the_search_box(show, sir, page):
+    show(em.explore(with_flows(sir, em.Flow("I", "Q", "q*I"), q=0.05), 50, q=(0, 3)))
+    assert page.locator("input[name=q]").count() == 0  # what Sphinx's script looks for
 
 
 def test_the_pointer_reads_off_a_day(show, sir):

@@ -98,6 +98,11 @@ def test_a_long_run_ends_at_the_one_stable_equilibrium(zoo, name):
     np.testing.assert_allclose(em.simulate(model, 6000).iloc[-1], expected, rtol=1e-5)
 
 
+def test_a_sum_of_rates_stands_before_its_compartment(build):
+    model = build("I>R I*(g + q)", "I", {"I": 1}, g=1, q=1)
+    assert r"- \left(g + q\right) I" in sp.latex(em.equations(model))
+
+
 def test_words_are_typeset_whole(build):
     model = build(
         "S>I_local! alarm*S*I_local; I_local>Critical I_local", "I_local", {"S": 1}, alarm=1

@@ -38,7 +38,7 @@ def page(view: View, source: str, scripts: Iterable[str] = ()) -> str:
     """The HTML. `source` is JavaScript for a function from the sliders' values to a scene."""
     code = "\n".join(map(asset, ["numbers.js", "chart.js", "controls.js", *scripts]))
     keys = "".join(
-        f'<label class="em-choice"><input type="checkbox" name="{escape(curve.name)}"'
+        f'<label class="em-choice"><input type="checkbox" data-name="{escape(curve.name)}"'
         f' autocomplete="off"{" checked" * curve.shown}>{curve.key()}</label>'
         for curve in view.curves
     )
@@ -61,9 +61,10 @@ def page(view: View, source: str, scripts: Iterable[str] = ()) -> str:
 
 
 def _slider(slider: Slider) -> str:
+    """It has no name attribute, since the site's search script fills in any input named q."""
     step = "1" if slider.choices else "any"  # a grid would move the model's own value
     return (
         f'<label class="em-slider">{slider.heading(slider.value)}'
-        f'<input type="range" name="{escape(slider.name)}" min="{slider.low!r}" '
+        f'<input type="range" data-name="{escape(slider.name)}" min="{slider.low!r}" '
         f'max="{slider.high!r}" step="{step}" value="{slider.value!r}" autocomplete="off"></label>'
     )

@@ -19,10 +19,10 @@ function number(value, digits = 4) {
   return sign + (size >= 1e6 ? `${grouped(size / 1e6)} million` : grouped(size));
 }
 
-/** A tick label such as 0.02, 2,500, 40k or 1.5M. */
-function shortNumber(value) {
-  for (const [least, size, letter] of [[1e9, 1e9, "bn"], [1e6, 1e6, "M"], [1e4, 1e3, "k"]]) {
-    const fits = Math.abs(value) >= least && Math.abs(value) < 1e12;
+/** A tick label such as 0.02, 2,500, 40k or 1.5M, on an axis that goes as far as `reach`. */
+function shortNumber(value, reach) {
+  for (const [size, letter] of [[1e9, "bn"], [1e6, "M"], [1e3, "k"]]) {
+    const fits = reach >= 1e4 && Math.abs(value) >= size && Math.abs(value) < 1e12;
     if (fits) return number(value / size, 6) + letter;
   }
   return number(value, 6).replace(/^1 × /, "").replace(" × ", "×");
@@ -46,7 +46,7 @@ function linearTicks(low, high, most, least = 0) {
   const step = [1, 2, 5, 10].find((lead) => lead * power >= rough) * power;
   const ticks = [];
   for (let k = Math.ceil(low / step); k * step <= high && ticks.length <= most; k++) {
-    ticks.push([k * step, shortNumber(k * step)]);
+    ticks.push([k * step, shortNumber(k * step, Math.max(-low, high))]);
   }
   return ticks;
 }
@@ -60,7 +60,7 @@ function logTicks(low, high, most) {
     if (power % stride) continue;
     for (const lead of decades < 2.5 ? [1, 2, 5] : [1]) ticks.push(Number(`${lead}e${power}`));
   }
-  return ticks.filter((x) => x >= low && x <= high).map((x) => [x, shortNumber(x)]);
+  return ticks.filter((x) => x >= low && x <= high).map((x) => [x, shortNumber(x, high)]);
 }
 
 /** Days of the month over a short span, and the firsts of months over a long one. */
