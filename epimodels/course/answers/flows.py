@@ -34,14 +34,14 @@ ANSWERS: dict[str, Number | Formula] = {
     ),
     "flows-peak": Formula(
         "1 - (1 + log(R0))/R0",
-        hint="Find s at the peak, then r from the relation between them. The shares add up to 1.",
+        hint="Find S at the peak, then R from the relation between them. S + I + R is N.",
     ),
     "flows-waning": Number(
         lambda: _endemic(1 / 180),
         hint="Add a flow from R to S. Its rate is a total, and one over a mean stay per head.",
     ),
     "flows-growth": Formula(
-        "(1 + g/sigma)*(1 + g/gamma)",
-        hint="Put S = N and let E and I both grow at rate g. Then eliminate the ratio E/I.",
+        "(1 + r/sigma)*(1 + r/gamma)",
+        hint="Put S = N and let E and I both grow at rate r. Then eliminate the ratio E/I.",
     ),
 }
