@@ -6,7 +6,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from ..model.errors import unknown
-from .style import Picture, colours, dashes, figure, plain, typeset
+from .style import Picture, colours, dashes, dot_style, figure, plain, typeset
 
 
 def plot(
@@ -63,10 +63,8 @@ def plot(
         style = {"color": colour[name], "linestyle": (0, dash[name]), "linewidth": 2}
         ax.plot(curves.index, curves[name], label=typeset(name) + words, **style)  # type: ignore[arg-type]
     for name in shown:
-        label = f"{typeset(name)}, observed"
-        ax.plot(
-            dots.index, dots[name], "o", color=colour[name], ms=3, mew=0, alpha=0.5, label=label
-        )
+        label = typeset(name) + ("" if " " in str(name) else ", observed")
+        ax.plot(dots[name], color=colour[name], label=label, **dot_style(dots[name].count()))
     ax.set(xlabel="Date" if dated else "Day", ylabel=ylabel)
     ax.margins(x=0.01)
     if title:
