@@ -30,6 +30,8 @@ sphinx:
     myst_heading_anchors: 3
     autodoc_typehints: none
     autodoc_member_order: bysource
+    napoleon_attr_annotations: false
+    napoleon_use_ivar: true
     nb_render_plugin: epimodels
     nb_merge_streams: true
     # A static page has no kernel: show each explorer's own HTML, and load no widget manager.
