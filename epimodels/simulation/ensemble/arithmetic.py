@@ -60,35 +60,36 @@ def on(t: float, day: float, value: float) -> float:
 
 @inlined
 def compare(
-    records: np.ndarray,
+    coarse: np.ndarray,
+    fine: np.ndarray,
     days: int,
-    watches: int,
     size: int,
     lanes: int,
     limits: np.ndarray,
     worst: np.ndarray,
     peak: np.ndarray,
 ) -> None:
-    """Raise `worst` to each run's largest gap between its two solutions, as a share of the limit.
+    """Raise `worst` to each run's largest relative gap between the outputs of its two solutions.
 
-    An output's gap is relative to its value that day, and a compartment's to its peak. The finer
-    outputs are then improved by Richardson's rule: halving the step cuts the error 16 times.
+    It becomes infinite if a compartment's gap is more than ``limits[0]`` of its peak. Where it is
+    above ``limits[1]``, Richardson's rule mends `coarse`: halving the step cuts the error 16 times.
     """
     for day in range(days):
-        coarse, fine = records[0, day * lanes :], records[1, day * lanes :]
+        a, b = coarse[day * lanes :], fine[day * lanes :]
         for lane in range(lanes):
-            gap = fine[lane] - coarse[lane]
-            worst[lane] = most(worst[lane], abs(gap) / (limits[0] * abs(fine[lane]) + 1e-290))
-            fine[lane] += gap * (1 / 15)
+            worst[lane] = most(worst[lane], abs(b[lane] - a[lane]) / (abs(b[lane]) + 1e-290))
     for state in range(size):
-        peak[:] = 0.0
-        for watch in range(watches):
-            fine = records[1, (days + watch * size + state) * lanes :]
+        peak[:] = 1e-290
+        for first in range((days + state) * lanes, len(fine), size * lanes):
+            b = fine[first:]
             for lane in range(lanes):
-                peak[lane] = most(peak[lane], abs(fine[lane]))
-        for watch in range(watches):
-            first = (days + watch * size + state) * lanes
-            coarse, fine = records[0, first:], records[1, first:]
+                peak[lane] = most(peak[lane], abs(b[lane]))
+        for first in range((days + state) * lanes, len(fine), size * lanes):
+            a, b = coarse[first:], fine[first:]
             for lane in range(lanes):
-                gap = abs(fine[lane] - coarse[lane])
-                worst[lane] = most(worst[lane], gap / (limits[1] * peak[lane] + 1e-290))
+                close = abs(b[lane] - a[lane]) <= limits[0] * peak[lane]
+                worst[lane] = worst[lane] if close else np.inf
+    for lane in range(lanes):
+        if worst[lane] > limits[1]:
+            for j in range(lane, days * lanes, lanes):
+                coarse[j] = fine[j] + (fine[j] - coarse[j]) * (1 / 15)

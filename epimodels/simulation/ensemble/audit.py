@@ -18,13 +18,13 @@ class Audit:
         self.ladder = ladder
         self.low, self.high = np.full(len(ladder.names) + 2, np.inf), np.array(-np.inf)
 
-    def first_failure(self, inputs: Array, out: Array, excess: Array, first: int) -> str:
+    def first_failure(self, inputs: Array, out: Array, gaps: Array, first: int) -> str:
         """Describe an extreme run that the adaptive solver contradicts, if there is one."""
-        settled = np.flatnonzero(excess <= 1)
+        settled = np.flatnonzero(np.isfinite(gaps))
         if not len(settled):
             return ""
-        marks = np.vstack([out[np.argmax(self.ladder.days)], excess, inputs.T])
-        if len(settled) < len(excess):
+        marks = np.vstack([out[np.argmax(self.ladder.days)], gaps, inputs.T])
+        if len(settled) < len(gaps):
             marks = marks[:, settled]
         low, high = marks.min(axis=1), marks.max(axis=1)
         room = MARGIN * np.maximum(self.high - self.low, 0)

@@ -23,7 +23,7 @@ import platformdirs
 from . import arithmetic
 
 SIGNATURE = (
-    "void(f8[:, ::1], i8[::1], f8[::1], f8[::1], i8, f8[:, :, ::1], f8[:, :, ::1], "
+    "void(f8[:, ::1], i8[::1], f8[::1], f8[::1], i8, i8, f8[:, :, ::1], f8[:, :, ::1], "
     "i8[::1], i8[::1], f8[::1], f8[:, :], f8[::1])"
 )
 _COMPILING = threading.Lock()

@@ -6,7 +6,6 @@ import threading
 import warnings
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 from numbers import Real
 from typing import Any
 
@@ -18,10 +17,10 @@ from ...model.errors import MAX_DAYS, finite, quoted, whole_days
 from ...progress import progress_bar
 from ..solver import Array
 from .audit import Audit
+from .chunk import Chunk
 from .ladder import Ladder
 
 CHUNK = 65_536  # runs between audits
-PIECE = 2048  # runs that one thread takes at a time
 _PREPARING = threading.Lock()
 
 
@@ -79,15 +78,16 @@ class Ensemble:
             for first in range(0, len(samples), CHUNK):
                 rows = slice(first, first + CHUNK)
                 inputs = _numbers(samples.iloc[rows], audit.ladder.names)
-                chunk = out[:, rows]
-                excess = _spread(audit.ladder, inputs, chunk, first, 1, pool, bar.update)
-                if failure := audit.first_failure(inputs, chunk, excess, first):
+                chunk = Chunk(audit.ladder, inputs, out[:, rows], first, pool)
+                chunk.run()
+                if failure := audit.first_failure(inputs, chunk.out, chunk.gaps, first):
                     notes[failure + REFINED] = None
-                    excess = _spread(audit.ladder, inputs, chunk, first, 32, pool, int)
-                    if Audit(audit.ladder).first_failure(inputs, chunk, excess, first):
-                        excess[:] = np.inf
-                for row in np.flatnonzero(excess > 1):
-                    chunk[:, row] = audit.ladder.solve(inputs[row], first + row)
+                    chunk.climb(parts=32)
+                    if Audit(audit.ladder).first_failure(inputs, chunk.out, chunk.gaps, first):
+                        chunk.gaps[:] = np.inf
+                bar.update(int(np.isfinite(chunk.gaps).sum()))
+                for row in np.flatnonzero(np.isinf(chunk.gaps)):
+                    chunk.out[:, row] = audit.ladder.solve(inputs[row], first + row)
                     slow.append(first + row)
                     bar.update(1)
         if slow:
@@ -111,20 +111,6 @@ SLOW = (
     "went to the adaptive solver, which is right but far slower. Their rates are stiff, "
     "or change too abruptly for a fixed step."
 )
-
-
-def _spread(
-    ladder: Ladder, inputs: Array, out: Array, first: int, parts: int, pool: Any, report: Any
-) -> Array:
-    def piece(start: int) -> Array:
-        rows = slice(start, start + PIECE)
-        return ladder.climb(inputs[rows], out[:, rows], first + start, parts)
-
-    excess = []
-    for done in pool.map(piece, range(0, len(inputs), PIECE)):
-        excess.append(done)
-        report(int(np.isfinite(done).sum()))
-    return np.concatenate(excess)
 
 
 def _cores() -> int:

@@ -18,6 +18,7 @@ Slope = Callable[[float, Array], Array]
 
 LONGEST, SHORTEST = 4.0, 1 / 32  # days
 STABLE = 2.3  # step times fastest rate. The method's limit is 2.78; the rest is room for the sample
+LOCAL = 0.04  # of the tolerance, for one step: errors add up, and other runs are less gentle
 MOST_STEPS = 20_000
 
 
@@ -62,7 +63,7 @@ def _pilot(
             step = min(h, end - t)
             halves = _step(slope, t + step / 2, _step(slope, t, state, step / 2), step / 2)
             gap = np.abs(halves - _step(slope, t, state, step)) / (np.abs(halves) + floor)
-            error = gap.max() / rtol
+            error = gap.max() / (LOCAL * rtol)
             if not np.isfinite(error) or len(times) > MOST_STEPS:
                 raise ModelError("The pilot run is stiff, or it fails.")
             if error < 2 or h == SHORTEST:

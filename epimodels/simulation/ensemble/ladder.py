@@ -1,6 +1,6 @@
 """Run parameter sets through a kernel, halving each one's steps until its answer settles.
 
-Every run is solved twice, the second time with steps half as long. It is done when the two agree.
+A checked run is solved twice, the second time with steps half as long. It is done when the two agree.
 If they do not, it alone climbs to the next rung, and past the last it goes to the adaptive solver.
 """
 
@@ -8,6 +8,7 @@ import threading
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...model import Model, ModelError
 from ..faults import SimulationError
@@ -16,6 +17,9 @@ from . import cache, grid
 from .source import Writer
 from .terms import Terms
 
+Rows = NDArray[np.int64]
+
+KEPT = 0.75  # of the tolerance: the largest gap at which the first answer stands
 MOST_STEPS = 2**17  # in one run; by then the adaptive solver is as quick
 SUSPECT = 16  # a run that needs its steps cut into this many parts may be one that fails
 WATCHES = 8  # days on which every compartment is compared, besides the output
@@ -47,24 +51,37 @@ class Ladder:
             self._tables[parts] = grid.tabulate(self.terms, self.constants, self.grid, parts)
         return self._tables[parts]
 
-    def climb(self, inputs: Array, out: Array, first: int = 0, parts: int = 1) -> Array:
-        """Fill `out`, days by runs, and return each run's error estimate as a share of its limit.
+    def rung(
+        self, inputs: Array, rows: Rows, parts: int, out: Array, gaps: Array, check: bool = True
+    ) -> None:
+        """Solve `rows` with each step cut into `parts`, and fill their places in `out` and `gaps`.
 
-        Runs that no rung settles are left with infinity. `first` numbers the rows in messages.
+        `out` is days by runs. A gap is how far a run's output moves when the steps are halved.
+        It is not finite if a compartment is unsettled, negative or infinite, and unchecked it is
+        otherwise 0. A first answer that proves good enough is kept, so that a check which
+        passes changes no number.
+        """
+        limits = self.rtol * np.array([1.0, 0.0] if self.terms.kinked else [20.0, KEPT])
+        limits[1] *= parts == 1
+        tables = self._table(parts), self._table(2 * parts)
+        steps = self.grid, parts, 1 + check, *tables, self.listed, self.watched
+        self.kernel(inputs, rows, np.array(self.constants, float), *steps, limits, out, gaps)
+
+    def climb(
+        self, inputs: Array, rows: Rows, parts: int, out: Array, gaps: Array, first: int
+    ) -> None:
+        """Go up from one rung until `rows` settle. A run that never does gets an infinite gap.
+
+        `first` numbers the rows in messages.
         """
         # A smooth run's error is a fifteenth of the gap. A min or max can make it the whole gap.
-        limits = self.rtol * np.array([0.1, 1.0] if self.terms.kinked else [6.0, 20.0])
-        fixed, excess = np.array(self.constants, float), np.full(len(inputs), np.inf)
-        rows = np.arange(len(inputs), dtype=np.int64)
+        limit = self.rtol * (0.1 if self.terms.kinked else 6.0)
         while len(rows) and (parts <= 2 or 2 * parts * len(self.grid) <= MOST_STEPS):
             if parts == SUSPECT:  # say so now, not after thousands have climbed to the top
                 self.solve(inputs[rows[0]], first + rows[0])
-            tables = self._table(parts), self._table(2 * parts)
-            marks = self.listed, self.watched
-            self.kernel(inputs, rows, fixed, self.grid, parts, *tables, *marks, limits, out, excess)
-            rows, parts = rows[~(excess[rows] <= 1)], 2 * parts
-        excess[rows] = np.inf
-        return excess
+            self.rung(inputs, rows, parts, out, gaps)
+            rows, parts = rows[~(gaps[rows] <= limit)], 2 * parts
+        gaps[rows] = np.inf
 
     def solve(self, values: Array, row: int) -> Array:
         """One run by the adaptive solver. If it fails, the error names the run and the cause."""

@@ -45,7 +45,7 @@ def integrate_NAME(w, record, grid, parts, table, listed, watched, first_watch):
 integrate_NAME = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)(integrate_NAME)
 
 
-def run_NAME(inputs, rows, fixed, grid, parts, coarse, fine, listed, watched, limits, out, excess):
+def run_NAME(inputs, rows, fixed, grid, parts, passes, coarse, fine, listed, watched, limits, out, gaps):
     days, watches = len(out), watched.max() + 1
     room = np.empty({room} + 8)
     w = room[np.intp(8 - room.ctypes.data // 8 % 8) :]  # starts on a cache line
@@ -56,7 +56,7 @@ def run_NAME(inputs, rows, fixed, grid, parts, coarse, fine, listed, watched, li
         for lane in range({lanes}):
             run = block[min(lane, len(block) - 1)]
 {setup}
-        for halved in range(2):
+        for halved in range(passes):
             for j in range({size} * {lanes}):
                 w[j] = w[{start} + j]
             for lane in range({lanes}):
@@ -66,12 +66,12 @@ def run_NAME(inputs, rows, fixed, grid, parts, coarse, fine, listed, watched, li
             integrate_NAME(w, records[halved], grid, parts << halved, table, listed, watched, days)
         for lane in range({lanes}):
             worst[lane] = 0.0 if {lowest} >= {allowed} else np.inf
-        compare(records, days, watches, {size}, {lanes}, limits, worst, floor)
+        compare(records[0], records[passes - 1], days, {size}, {lanes}, limits, worst, floor)
         for day in range(days):
             for lane in range(len(block)):
-                out[day, block[lane]] = records[1, day * {lanes} + lane]
+                out[day, block[lane]] = records[0, day * {lanes} + lane]
         for lane in range(len(block)):
-            excess[block[lane]] = worst[lane]
+            gaps[block[lane]] = worst[lane]
 """
 
 

@@ -1,0 +1,61 @@
+"""Share a chunk of runs out among threads, and decide whether each one needs its own check.
+
+Checking a run triples its cost. So in a large chunk of a smooth model, scouts are checked first:
+the extremes of every input and of the output on every day, and a spread of ordinary runs. If
+all are far inside the tolerance, and no run is negative or infinite, the rest are solved once.
+Otherwise every run is checked.
+"""
+
+from collections.abc import Callable
+from concurrent.futures import Executor
+
+import numpy as np
+
+from ..solver import Array
+from .ladder import Ladder, Rows
+
+PIECE = 512  # runs that one thread takes at a time
+FEW = 4096  # runs: up to this many, all are checked
+SCOUTS = 512  # ordinary runs, besides the extremes
+ROOM = 0.5  # of the tolerance: the largest gap that a scout may have
+
+
+class Chunk:
+    """Rows of `inputs`, numbered from `first`, whose results go into `out`, days by runs."""
+
+    def __init__(self, ladder: Ladder, inputs: Array, out: Array, first: int, pool: Executor):
+        self.ladder, self.inputs, self.first, self.pool = ladder, inputs, first, pool
+        self.out, self.gaps = out, np.zeros(len(inputs))
+        self.rows = np.arange(len(inputs), dtype=np.int64)
+
+    def run(self) -> None:
+        """Fill `out` and `gaps`. A run with an infinite gap still needs the adaptive solver."""
+        terms = self.ladder.terms
+        if len(self.rows) <= FEW or terms.kinked or terms.hidden_timing or not self._scouted():
+            self.climb(parts=1)
+
+    def climb(self, parts: int) -> None:
+        """Check and refine every run."""
+        ladder, results = self.ladder, (self.out, self.gaps, self.first)
+        self._spread(lambda rows: ladder.climb(self.inputs, rows, parts, *results), self.rows)
+
+    def _scouted(self) -> bool:
+        ordinary = np.random.default_rng(0).choice(self.rows, SCOUTS, replace=False)
+        scouts = np.unique([*ordinary, *self.inputs.argmin(axis=0), *self.inputs.argmax(axis=0)])
+        if not self._passes(scouts, check=True):
+            return False
+        if not self._passes(np.delete(self.rows, scouts), check=False):
+            return False
+        # Where an output changes sign, its relative error is worst in the run nearest to zero.
+        nearest = [np.abs(day).argmin() for day in self.out if day.min() < 0]
+        extremes = [*self.out.argmin(axis=1), *self.out.argmax(axis=1), *nearest]
+        return self._passes(np.unique(extremes), check=True)
+
+    def _passes(self, rows: Rows, check: bool) -> bool:
+        ladder, results = self.ladder, (self.out, self.gaps)
+        self._spread(lambda piece: ladder.rung(self.inputs, piece, 1, *results, check), rows)
+        return bool((self.gaps[rows] <= ROOM * ladder.rtol).all())
+
+    def _spread(self, job: Callable[[Rows], None], rows: Rows) -> None:
+        size = PIECE if len(rows) > FEW else PIECE // 4
+        list(self.pool.map(job, (rows[i : i + size] for i in range(0, len(rows), size))))
