@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from html import escape
+from itertools import zip_longest
 
 import pandas as pd
 
@@ -36,13 +37,23 @@ class ClaimsTable:
     def _repr_html_(self) -> str:
         heads = (("Claim", 29), ("Printed", 21), ("Recomputed", 28), ("Verdict", 22))
         head = "".join(f'<th scope="col" style="{_CELL};width:{w}%">{h}</th>' for h, w in heads)
-        bodies = "".join(_row(row) for _, row in self.rows.iterrows())
+        papers = self.rows.get("paper", pd.Series())
+        firsts = papers.ne(papers.shift()).tolist() if papers.nunique() > 1 else []
+        bodies = "".join(
+            (_heading(row["paper"]) if first else "") + _row(row)
+            for (_, row), first in zip_longest(self.rows.iterrows(), firsts)
+        )
         return (
             '<table class="em-claims tex2jax_ignore mathjax_ignore" '
             'style="width:100%;table-layout:fixed;border-collapse:collapse">'
             f'<caption style="caption-side:top;text-align:left">{self._summary()}</caption>'
             f"<thead><tr>{head}</tr></thead>{bodies}</table>"
         )
+
+
+def _heading(paper: str) -> str:
+    style = f"{_CELL};background:#8883;font-size:1.15em"
+    return f'<tbody><tr><th colspan="4" style="{style}">{escape(paper)}</th></tr></tbody>'
 
 
 def _row(row: pd.Series) -> str:
