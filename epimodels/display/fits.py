@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..inference.observations import meaning
 from ..inference.result import Fit
-from .style import BLUE, GREY, RED, Picture, colours, figure, typeset
+from .style import BLUE, GREY, RED, Picture, colours, dot_style, figure, typeset
 
 ACROSS = 3  # panels in a row
 RESIDUALS = {
@@ -47,16 +47,16 @@ def plot_fits(
             bottom.remove()
             continue
         name = names[place]
-        dots = {"color": colour[meaning(name)[0]], "ms": 3.5, "mew": 0, "alpha": 0.6}
+        dots = {"color": colour[meaning(name)[0]], **dot_style(observed[name].count())}
         top.sharex(bottom)
-        top.plot(observed.index, observed[name], "o", label="Observed", **dots)
+        top.plot(observed.index, observed[name], label="Observed", **dots)
         top.plot(fitted.index, fitted[name], color="#222222", linewidth=1.4, label="Fitted")
         top.set(title=_title(name), ylabel="" if column else ylabel)
         top.tick_params(labelbottom=False)
         if log:
             top.set_yscale("log", nonpositive="mask")
         bottom.axhline(0, color="#222222", linewidth=0.8)
-        bottom.plot(residuals.index, residuals[name], "o", **dots)
+        bottom.plot(residuals.index, residuals[name], **dots)
         bottom.set_xlabel("Date" if isinstance(observed.index, pd.DatetimeIndex) else "Day")
         bottom.set_ylabel("" if column else RESIDUALS[loss], fontsize=9)
         for ax in (top, bottom):

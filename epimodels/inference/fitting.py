@@ -58,7 +58,7 @@ def fit(
         How many descents to make: one from the model's values, and the rest from the most
         promising points of a Latin hypercube. By default there is one, and six more if it ends
         badly or the model's values are out of bounds. Unless `starts` is 1, a free switch day
-        adds six, spread over its range.
+        adds six, spread over its range, and two on the most promising days near the best.
     seed
         Fixes the random starts.
     progress

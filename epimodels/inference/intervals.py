@@ -11,7 +11,7 @@ from ..progress import progress_bar
 from ..simulation.solver import Array
 from .diagnosis import Diagnosis
 from .problem import Descent, Problem
-from .search import day_places, scatter, whole_number
+from .search import day_places, scan, scatter, whole_number
 
 STRIDE = 0.45  # standard errors between the points of a profile
 MAX_POINTS = 60  # on each side of a profile
@@ -135,6 +135,9 @@ def _walk(
         path.append(point)
         step = min(step * STRIDE / max(climb, STRIDE / 4), longest)
     if place in day_places(problem):  # beyond a ridge, a switch day's loss may dip again
+        way, inside = int(np.sign(bound - centre)), best.loss + reach * diagnosis.variance
+        if way and diagnosis.slopes[:, place].any():
+            path += scan(problem, path[-1], place, way, inside)
         edge = path[-1].values[place]
         for value in np.linspace(edge, bound, 5)[1:] if edge != bound else ():
             path.append(_held(problem, [best], place, value))

@@ -48,9 +48,10 @@ class Report:
     def _repr_html_(self) -> str:
         title, table, notes = self._report()
         items = "".join(f"<li>{escape(note)}</li>" for note in notes)
+        notes_list = f'<ul style="margin-top: 1em">{items}</ul>' if items else ""
         return (
             f'<div class="em-fit tex2jax_ignore mathjax_ignore"><p>{escape(title)}</p>'
-            f"{table.to_html(index=False, border=0)}{f'<ul>{items}</ul>' if items else ''}</div>"
+            f"{table.to_html(index=False, border=0)}{notes_list}</div>"
         )
 
 
@@ -90,6 +91,14 @@ class Fit(Report):
 
     def _chosen(self, mask: Iterable[bool]) -> list[str]:
         return [name for name, chosen in zip(self._names, mask, strict=True) if chosen]
+
+    def _among(self, names: Iterable[str] | None) -> list[str]:
+        """A user's choice of free values, checked; all of them by default."""
+        chosen = [names] if isinstance(names, str) else list(dict.fromkeys(names or self._names))
+        for name in chosen:
+            if name not in self._names:
+                raise ValueError(unknown(name, self._names, "free value"))
+        return chosen
 
     @property
     def values(self) -> dict[str, float]:
@@ -290,8 +299,7 @@ class Fit(Report):
         best in units of a residual's variance, and the other estimates. By default the values
         run a little past both ends of the interval at `level`.
         """
-        if name not in self._names:
-            raise ValueError(unknown(name, self._names, "free value"))
+        (name,) = self._among([name])
         place, reach = self._names.index(name), 1.5 * intervals.threshold(self._problem, level)
         parts = (self._problem, self._best, self._diagnosis, place, reach)
         if values is not None:
@@ -306,6 +314,7 @@ class Fit(Report):
         self,
         method: str = "bootstrap",
         *,
+        names: Iterable[str] | None = None,
         level: float = 0.95,
         samples: int = 200,
         seed: int = 0,
@@ -324,21 +333,23 @@ class Fit(Report):
             ``"bootstrap"`` takes the middle `level` of `samples` refits. ``"profile"`` takes
             the values at which the rise of the `profile` is below the square of Student's t,
             about 3.84 at 95%. It is the safer choice when the data say little.
+        names
+            The free values to give rows to; by default all. Each profile takes its own time.
         derived
             More rows, for the bootstrap. Each is an expression, taken on day 0, or a function
             of the fitted model: ``{"days ill": "1/gamma", "R0": em.r0_value}``.
         """
-        limit = intervals.threshold(self._problem, level)
+        limit, chosen = intervals.threshold(self._problem, level), self._among(names)
         if method == "bootstrap":
             extras = {n: f(self._best.values) for n, f in self._derived(derived).items()}
             draws = self.bootstrap(samples, seed=seed, derived=derived, progress=progress)
-            table = self._percentiles(draws, level)
+            table = self._percentiles(draws, level).loc[[*chosen, *extras]]
         elif method != "profile":
             raise ValueError(unknown(method, ["bootstrap", "profile"], "method"))
         elif derived:
             raise ValueError("Derived quantities need method='bootstrap'.")
         else:
-            extras, table = {}, self._crossings(level, limit, progress)
+            extras, table = {}, self._crossings(chosen, level, limit, progress)
         table.insert(0, "estimate", pd.Series(self.values | extras))
         table["note"] = [self._remarks(str(name), row) for name, row in table.iterrows()]
         return table
@@ -350,11 +361,15 @@ class Fit(Report):
         note = "refits did not converge" if draws.attrs["unconverged"] > len(draws) / 10 else ""
         return pd.DataFrame({"low": low, "high": high, "note": note}, draws.columns)
 
-    def _crossings(self, level: float, limit: float, progress: bool) -> pd.DataFrame:
+    def _crossings(
+        self, names: list[str], level: float, limit: float, progress: bool
+    ) -> pd.DataFrame:
         unknowns, rows = self._problem.unknowns, {}
-        with progress_bar(len(self._names), progress) as bar:
+        with progress_bar(len(names), progress) as bar:
             bar.unit, bar.unit_scale = " profiles", False
-            for name, low, high in zip(self._names, unknowns.low, unknowns.high, strict=True):
+            for name in names:
+                place = self._names.index(name)
+                low, high = unknowns.low[place], unknowns.high[place]
                 curve = self.profile(name, level=level)
                 note = "a better fit exists" if curve.iloc[:, 1].min() < -0.1 else ""
                 rows[name] = (*intervals.ends(curve, limit, low, high), note)
@@ -389,6 +404,5 @@ class Fit(Report):
         """Draw the `profile` of each of `names`, with the line that marks off its interval."""
         from ..display.fits import plot_profiles
 
-        chosen = [names] if isinstance(names, str) else list(names or self._names)
-        curves = [self.profile(name, level=level) for name in chosen]
+        curves = [self.profile(name, level=level) for name in self._among(names)]
         return plot_profiles(curves, intervals.threshold(self._problem, level), level, alt=alt)

@@ -14,6 +14,7 @@ from .problem import Descent, Problem, Unknowns
 SCOUTS = 8  # points tried for each start that is used
 RESCUES = 6  # further starts, when the first descent ends badly
 DAY_STARTS = 6  # starts spread over the range of a free switch day
+PATIENCE = 5  # days in a row without a low loss, after which a scan of a switch day stops
 POOR = 0.3  # a loss above this share of a flat line's calls for further starts
 
 
@@ -73,6 +74,7 @@ def search(
         descend([first, *also, *_scouted(problem, count - 1, random)])
         for place in day_places(problem) if starts != 1 else ():
             descend(_along(problem, found[0].values, first, place))
+            descend(_next_door(problem, found[0], place))
         outside = (first != unknowns.given).any()
         poor = outside or not found[0].converged or found[0].loss > POOR * flat_loss(problem)
         if (starts is None and poor) or np.isinf(found[0].loss):
@@ -93,6 +95,30 @@ def _scouted(problem: Problem, count: int, random: np.random.Generator) -> list[
         return []
     points = scatter(problem.unknowns, SCOUTS * max(count, 4), random)
     return sorted(points, key=problem.measure)[:count]
+
+
+def scan(problem: Problem, first: Descent, place: int, way: int, low: float) -> list[Descent]:
+    """Refits with a switch held one day further `way` each time, while losses below `low` recur.
+
+    Against noisy daily counts, the loss has a dip of its own within every day.
+    """
+    unknowns, path, misses = problem.unknowns, [first], 0
+    while misses < PATIENCE:
+        start = path[-1].values + way * (np.arange(len(first.values)) == place)
+        if not unknowns.low[place] <= start[place] <= unknowns.high[place]:
+            break
+        path.append(problem.descend(start, held=place))
+        misses = 0 if path[-1].loss < low else misses + 1
+    return path[1:]
+
+
+def _next_door(problem: Problem, best: Descent, place: int) -> list[Array]:
+    """Starts on the two most promising days near the best switch day so far."""
+    if not 1e-9 * flat_loss(problem) < best.loss < np.inf:
+        return []
+    rough = problem.for_refits()
+    near = [point for way in (-1, 1) for point in scan(rough, best, place, way, best.loss)]
+    return [point.values for point in sorted(near, key=lambda point: point.loss)[:2]]
 
 
 def _along(problem: Problem, best: Array, first: Array, place: int) -> list[Array]:

@@ -154,3 +154,28 @@ def test_an_interval_cut_by_a_bound_says_so(line):
 def test_bad_input_names_its_cause(line, call, message):
     with pytest.raises(ValueError, match=message):
         call(line[0])
+
+
+def test_a_switch_day_in_noisy_counts_ends_in_the_lowest_of_its_daily_dips(sir):
+    reports = em.load_cases("japan_revised")["confirmed"].diff()["2020-03-15":].rename("S->I")
+    model = sir.replace(
+        parameters={"beta": em.Steps({0: 0.3, 40: 0.1}), "gamma": 0.2, "N": 1e8},
+        definitions={},
+        initial={"S": 1e8, "I": 5},
+    )
+    free = {"beta": (0, 1), "t@40": (5, 70), "I": (1, 5000)}
+    result = em.fit(model, reports, free, loss="poisson", start="2020-03-14")
+    losses = result.profile("t@40", np.arange(27.5, 38))["loss"]
+    assert result.loss <= losses.min()
+    assert result.values["t@40"] == pytest.approx(losses.idxmin(), abs=0.5)
+
+
+@pytest.mark.parametrize("method", ["bootstrap", "profile"])
+def test_intervals_can_be_asked_for_by_name(method):
+    model = em.Model([em.Flow(None, "X", "a + b*t")], parameters={"a": 1, "b": 1})
+    seen = pd.DataFrame({"->X": [3.0, 9, 4, 7, 12, 9]}, index=range(1, 7))
+    result = em.fit(model, seen, {"a": (-50, 50), "b": (-50, 50)})
+    whole = result.intervals(method, samples=10)
+    pd.testing.assert_frame_equal(result.intervals(method, names="b", samples=10), whole[1:])
+    with pytest.raises(ValueError, match="unknown free value 'c'"):
+        result.intervals(method, names=["c"])
