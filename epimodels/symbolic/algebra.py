@@ -17,6 +17,7 @@ ZERO = sp.Integer(0)
 
 MAX_SIZE = 20_000  # names, numbers and operations in a formula
 MAX_FACTORED = 150  # terms of a polynomial that sympy is asked to factorise
+MAX_GROUPED = 16  # terms of a sum that does not factorise, but may in two parts
 MAX_BLOCK = 12  # rows of a determinant that does not split
 
 
@@ -153,7 +154,21 @@ def _factored(base: sp.Expr) -> sp.Expr:
         return base
     if all(term.as_coeff_Mul()[1].is_Atom for term in base.args):
         return base  # a plain sum of rates
-    return sp.factor(base)
+    powers = [factor.as_base_exp() for factor in sp.Mul.make_args(sp.factor(base))]
+    return sp.Mul(*(_grouped(part) ** power for part, power in powers))
+
+
+def _grouped(total: sp.Expr) -> sp.Expr:
+    """A long difference in two parts, such as b*s - (g + m)*(m + s), if that is shorter."""
+    terms = sp.Add.make_args(total)
+    gains = [term for term in terms if not term.could_extract_minus_sign()]
+    if not 5 <= len(terms) <= MAX_GROUPED or len(gains) in (0, len(terms)):
+        return total
+    parts = [sp.Add(*side) for side in (gains, [term for term in terms if term not in gains])]
+    forms = [total, sp.Add(*(_upright(sp.factor(part)) for part in parts))]
+    for x in sorted(total.free_symbols, key=str):
+        forms.append(sp.Add(*(sp.factor_terms(part) for part in total.as_independent(x))))
+    return min(forms, key=_length)
 
 
 def _length(expression: sp.Expr) -> int:

@@ -161,7 +161,7 @@ def routes(F: Matrix, V: Matrix) -> list[sp.Expr] | None:
     return None if others or _rank(K) > 1 else _terms(F, V, [(i, i) for i in group])
 
 
-def largest_eigenvalue(F: Matrix, V: Matrix, names: tuple[str, ...]) -> sp.Expr:
+def largest_eigenvalue(F: Matrix, V: Matrix, model: Model) -> sp.Expr:
     """The spectral radius of F V^-1."""
     found = []
     for group, K in _cycles(F, V):
@@ -171,18 +171,21 @@ def largest_eigenvalue(F: Matrix, V: Matrix, names: tuple[str, ...]) -> sp.Expr:
             ring = tidy(sp.Mul(*(entry for entry in K if entry != 0)))
             found.append(sp.Pow(ring, sp.Rational(1, K.rows), evaluate=False))
         elif rank == 2:
-            found.append(_larger_root(K))
+            found.append(_larger_root(K, positive(model)))
         else:
+            names = listed([model.infected[i] for i in group])
             raise NoClosedFormError(
-                f"R0 has no usable formula: {listed([names[i] for i in group])} infect one "
-                f"another, so it is a root of a polynomial of degree {rank}. r0_value gives "
-                "the number, and next_generation the matrix."
+                f"R0 has no usable formula: {names} infect one another, so it is a root of a "
+                f"polynomial of degree {rank}. r0_value gives the number, and next_generation "
+                "the matrix."
             )
     return sp.Max(*(decimal(bounded(formula)) for formula in found), evaluate=False)
 
 
-def _larger_root(K: Matrix) -> sp.Expr:
+def _larger_root(K: Matrix, signed: tuple[sp.Symbol, ...]) -> sp.Expr:
     """The larger eigenvalue of a matrix that has only two besides 0."""
+    scale = _shared_factor(K, signed) if K.trace() != 0 else sp.S.One
+    K = K / scale
     trace = K.trace()
     across = sp.Add(*(tidy(K[i, j] * K[j, i]) for i in range(K.rows) for j in range(i)))
     if trace == 0:
@@ -191,4 +194,12 @@ def _larger_root(K: Matrix) -> sp.Expr:
         gap = (K[0, 0] - K[1, 1]) ** 2
     else:
         gap = 2 * sp.Add(*(K[i, i] ** 2 for i in range(K.rows))) - trace**2
-    return trace / 2 + sp.sqrt(gap + 4 * across) / 2
+    return sp.Mul(sp.S.Half, scale, trace + sp.sqrt(gap + 4 * across))
+
+
+def _shared_factor(K: Matrix, signed: tuple[sp.Symbol, ...]) -> sp.Expr:
+    """What every entry has as a factor, such as 1/gamma. Only a positive one may leave a root."""
+    shared = set.intersection(*(set(sp.Mul.make_args(entry)) for entry in K if entry != 0))
+    signs = {symbol: sp.Dummy(positive=True) for symbol in signed}
+    scale = sp.Mul(*(factor for factor in shared if factor.xreplace(signs).is_positive))
+    return sp.S.One if scale.is_Number else scale

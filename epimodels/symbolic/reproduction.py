@@ -38,7 +38,7 @@ def r0(model: Model) -> sp.Expr:
     >>> em.r0(seir)
     beta*eta/sigma + beta/gamma
     """
-    return largest_eigenvalue(*matrices(model), tuple(model.infected))
+    return largest_eigenvalue(*matrices(model), model)
 
 
 def r0_routes(model: Model) -> Shares:
@@ -140,4 +140,4 @@ def transfer_function(model: Model, *, variable: str | None = None) -> sp.Expr:
     """
     F, V = matrices(model)
     shifted = V + free_variable(model, variable) * sp.eye(V.rows)
-    return largest_eigenvalue(F, shifted, tuple(model.infected))
+    return largest_eigenvalue(F, shifted, model)

@@ -155,3 +155,9 @@ def test_equilibria_of_three_groups_are_refused(build):
 def test_no_equilibrium_is_an_error(zoo):
     with pytest.raises(em.ModelError, match="no equilibrium"):
         em.equilibria(zoo["the dead counted"])
+
+
+def test_an_endemic_state_shows_its_threshold(build):
+    flows = ">S m; S>E! b*S*I; E>I s*E; I> g*I; S> m*S; E> m*E; I> m*I"
+    model = build(flows, "E I", {"S": 1}, b=1, s=0.2, g=0.1, m=0.01)
+    assert "b*s - (g + m)*(m + s)" in str(em.equilibria(model)[1]["I"])

@@ -188,3 +188,13 @@ def test_effective_number_needs_a_whole_run(sir):
     ]:
         with pytest.raises(em.ModelError, match=message):
             em.r_effective(sir, table)
+
+
+def test_a_factor_that_two_groups_share_stands_outside_the_root(zoo):
+    assert str(em.r0(zoo["two groups"])) == "(a + d + sqrt(4*b*c + (a - d)**2))/(2*g)"
+
+
+def test_a_negative_factor_stays_inside_the_root(build):
+    flows = "S>I! k*S*(a*I + b*J); T>J! k*T*(b*I + d*J); I>R g*I; J>Q g*J"
+    model = build(flows, "I J", {"S": 1, "T": 1}, k=-1, a=-0.3, b=-0.1, d=-0.2, g=0.1)
+    assert float(em.r0(model).subs(model.constants)) == pytest.approx(em.r0_value(model))
