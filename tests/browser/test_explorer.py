@@ -108,6 +108,7 @@ CASES = {  # a change to the SEIR model, the days to run, and where to move the 
     "stiff and long": (waning, 2000, {"sigma": 2e5}),
     "stiff and timed": (setting(sigma=1e4, beta=STEPS), 200, {"gamma": 0.15}),
     "stiff fractions": (setting(sigma=1e6, S=1, I=1e-8), 200, {"beta": 0.4}),
+    "no R0": (lambda m: with_flows(m, em.Flow("R", "E", "R*I/9000", True)), 90, {"beta": 0.6}),
     "kinks": (lambda m: with_flows(m, *WARD), 150, {"beta": 0.6}),
     "roots": (lambda m: with_flows(m, em.Flow("I", "D", "0.01*I*sqrt(I)")), 150, {"beta": 0.6}),
 }

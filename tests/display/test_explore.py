@@ -153,6 +153,13 @@ def test_germs_and_vectors_are_not_counted_as_people(others, title):
     assert float(note.split("%")[0]) == pytest.approx(float(final) / 10, abs=0.06)
 
 
+def test_the_readout_asks_for_a_missing_disease_free_state(sir):
+    model = sir.replace(flows=[*sir.flows, em.Flow("R", "I", "R*I/9000", infection=True)])
+    assert tiles(em.explore(model, 10), "R0") == [("–", "the model needs disease_free")]
+    assert tiles(em.explore(model, 10, r0_day=[]), "R0") == []
+    assert tiles(em.explore(model.replace(disease_free={"S": 1000}), 10), "R0")[0][0] == "3.00"
+
+
 def test_a_model_with_no_infection_still_gets_sliders():
     explorer = em.explore(em.Model([em.Flow("A", "B", "0.1*A")], initial={"A": 5}), 10, final="A")
     assert list(explorer.sliders) == ["A"]

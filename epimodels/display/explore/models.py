@@ -61,7 +61,7 @@ def explore(
     A notebook shows ipywidgets. A built page shows the same controls, and solves the model in
     the browser. The final size counts those infected on day 0, those who arrive infected, and
     every new infection up to the last day. With hosts and vectors, it and the peak are for
-    whichever comes first in ``infected``. Where `r0_value` gives an error, R0 is left out.
+    whichever comes first in ``infected``. If the readout has no R0, `r0_value` says why.
 
     Parameters
     ----------
@@ -91,7 +91,7 @@ def explore(
         Curves whose values on the last day are shown too.
     r0_day
         The day, or days, whose parameters R0 uses. Where they change, the default is day 0,
-        the start of each stage that has a slider, and the last stage.
+        the start of each stage that has a slider, and the last stage. ``[]`` leaves R0 out.
 
     Returns
     -------

@@ -72,6 +72,7 @@ def program(runs: Runs) -> str:
         "final": runs.final,
         "titles": runs.titles,
         "r0Changes": runs.r0_changes,
+        "r0Missing": runs.r0_missing,
         "repeats": runs.repeats,
         "hasShare": runs.has_share,
         "mostMarks": MOST_MARKS,

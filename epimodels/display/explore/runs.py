@@ -15,6 +15,7 @@ import sympy as sp
 from ...model import Model, ModelError
 from ...model.system import TIME
 from ...simulation.solver import Solver
+from ...symbolic.states import disease_free
 from .hosts import hosts
 from .text import formula, number
 from .threshold import Entries, generation_entries, radius
@@ -74,6 +75,17 @@ class Runs:
         return days if covered else [*days, sp.Integer(self.days)]
 
     @cached_property
+    def r0_missing(self) -> list[tuple[str, str]]:
+        """A tile that says what to add, if R0 lacks only the disease-free state."""
+        if self.generation or self.r0_day == [] or not self.infections:
+            return []
+        try:
+            disease_free(self.model)
+        except ModelError:
+            return [("–", "the model needs disease_free")]
+        return []
+
+    @cached_property
     def counted(self) -> list[str]:
         """The compartments that the final size is about."""
         return hosts(self.model)
@@ -109,7 +121,7 @@ class Runs:
     @cached_property
     def titles(self) -> list[str]:
         """The readout's headings, in HTML."""
-        titles = [formula("R_0")] * len(self.r0_days)
+        titles = [formula("R_0")] * len(self.r0_days or self.r0_missing)
         if self.peak:
             whole = self.peak == " + ".join(self.model.infected) and len(self.model.infected) > 2
             titles.append("Peak infected" if whole else f"Peak of {formula(self.peak)}")
@@ -139,7 +151,7 @@ class Runs:
             for name in self.wanted
         }
         series = {name: np.where(np.isfinite(row), row, np.nan) for name, row in series.items()}
-        tiles = [self._r0(day, constants) for day in self.r0_days]
+        tiles = [self._r0(day, constants) for day in self.r0_days] + self.r0_missing
         if self.peak:
             tiles.append(self._peak(series[self.peak]))
         if self.infections:

@@ -47,6 +47,7 @@ function runScene(model, { start, curves }, constants) {
   const system = new System(model, constants);
   const [series, infections] = runSeries(system);
   const tiles = model.r0Days(0, [], system.p).map((day) => r0Tile(system, day, start));
+  tiles.push(...model.r0Missing);
   if (model.peak) tiles.push(peakTile(series.get(model.peak), start));
   if (model.tallies.at(-1).length) tiles.push(finalSizeTile(system, infections, start));
   for (const name of model.final) {
