@@ -156,7 +156,7 @@ def backtest(
     if "origin" in options:
         raise ValueError("A backtest has many origins: list them as origins=[...].")
     table = every_day(cases)
-    reading = [options.get("columns"), options.get("infectious_days"), options.get("bridge", 3)]
+    reading = (options.get("columns"), options.get("infectious_days"), options.get("bridge", 3))
     recipe = Recipe.of(table, population, *reading)
     observed = solve_rates(table, recipe).observed
     options |= {"columns": recipe.columns}  # every origin must count the same thing

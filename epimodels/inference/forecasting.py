@@ -203,7 +203,7 @@ def step_on(history: DailyRates, rates: Mapping[str, Array]) -> Array:
     system = history.form.system
     flows = compiled((system.states, system.parameters), system.rates, "numpy")
     changes = np.array(system.stoichiometry, float)
-    sources = [source for source, _ in system.ends]  # each compartment has one way out
+    sources = np.array([source for source, _ in system.ends])  # each compartment has one way out
     daily = np.stack([rates[name] for name in history.table], axis=1)
     states = [np.repeat(history.counts.to_numpy()[-1][:, None], daily.shape[-1], axis=1)]
     for day, parameters in enumerate(daily):

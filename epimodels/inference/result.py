@@ -1,9 +1,7 @@
 """The result of a fit: its values, what is wrong with them, and how sure they are."""
 
-import textwrap
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
-from html import escape
 from typing import Any
 
 import numpy as np
@@ -16,43 +14,10 @@ from ..simulation.solver import Array
 from . import intervals
 from .diagnosis import Diagnosis, diagnose
 from .problem import Descent, Problem
-from .search import flat_loss
+from .report import Report, rounded, write_notes
 
 Derived = Mapping[str, str | Callable[[Model], float]]
 UNSURE = "not determined"
-
-
-def rounded(value: float, digits: int = 3) -> str:
-    """A number to a few significant digits: 0.3, 1,230 or 2.5e-08."""
-    value = float(f"{value:.{digits}g}") + 0.0
-    return f"{value:,.0f}" if 1000 <= abs(value) < 1e12 else f"{value:g}"
-
-
-def listed(names: Sequence[str]) -> str:
-    """Names as a phrase: "a, b and c"."""
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
-
-
-class Report:
-    """Prints as a title, a table of text and some notes, in a terminal or on a page."""
-
-    def _report(self) -> tuple[str, pd.DataFrame, list[str]]:
-        raise NotImplementedError
-
-    def __repr__(self) -> str:
-        title, table, notes = self._report()
-        rows = [row.rstrip() for row in table.to_string(index=False).splitlines()]
-        wrapped = [textwrap.fill(f"- {note}", 79, subsequent_indent="  ") for note in notes]
-        return "\n".join([textwrap.fill(title, 79), *rows, *wrapped])
-
-    def _repr_html_(self) -> str:
-        title, table, notes = self._report()
-        items = "".join(f"<li>{escape(note)}</li>" for note in notes)
-        notes_list = f'<ul style="margin-top: 1em">{items}</ul>' if items else ""
-        return (
-            f'<div class="em-fit tex2jax_ignore mathjax_ignore"><p>{escape(title)}</p>'
-            f"{table.to_html(index=False, border=0)}{notes_list}</div>"
-        )
 
 
 class Fit(Report):
@@ -177,49 +142,7 @@ class Fit(Report):
     @property
     def notes(self) -> list[str]:
         """A sentence for each thing that a reader of this fit should know."""
-        problem, found = self._problem, self._diagnosis
-        count, streaky = len(problem.loss.data), list(found.correlated)
-        bounded = self._chosen((found.at_low | found.at_high) & ~found.arbitrary)
-        scattered = problem.loss.kind == "poisson" and found.variance > 1.5 and problem.spare > 0
-        notes = {
-            "The search did not converge, so these values may not be the best.": not self.converged,
-            "The model fits worse than a level line. Check its initial state, the bounds and "
-            "what each column measures.": count > 9 and self.loss > 1.5 * flat_loss(problem) > 0,
-            f"There are too few observations ({count}) to check {len(self._names)} "
-            "unknowns.": problem.spare < 1,
-            f"The counts vary {rounded(found.variance, 2)} times as much as Poisson counts "
-            "would. Intervals allow for that.": scattered,
-        }
-        missed = (self._predicted <= 0) & (problem.loss.data > 0)
-        missed = problem.observations.spread(missed & (problem.loss.kind in ("log", "poisson")))
-        about = [
-            (
-                "The model gives exactly 0 for {} on a day when the data do not. Under this loss "
-                "that one residual swamps the rest: change the initial state, or drop the row.",
-                list(missed.columns[missed.eq(1).any()]),
-            ),
-            ("On a bound: {}. The bound set the value, not the data.", bounded),
-            *(
-                ("The data cannot separate {}: other values fit as well.", g)
-                for g in self.inseparable
-            ),
-            ("No effect on what was observed: {}.", self._chosen(found.idle)),
-            (
-                "Lost in the noise: {}. The data allow very different values.",
-                self._chosen(found.vague),
-            ),
-            (
-                "The residuals of {} run in streaks, so intervals will be too narrow. Either the "
-                "series is a running total (fit its daily rise) or the model misses something.",
-                streaky,
-            ),
-        ]
-        return [
-            *(note for note, holds in notes.items() if holds),
-            *(note.format(listed(names)) for note, names in about if names),
-            *problem.observations.notes,
-            *problem.loss.notes,
-        ]
+        return write_notes(self._problem, self._best, self._diagnosis, self._predicted)
 
     def _shown(self) -> dict[str, str]:
         """The estimates as text that another computer would print too."""

@@ -15,7 +15,8 @@ from ..simulation.solver import Array, Solver
 from .losses import make_loss
 from .observations import ONE_DAY, Observations, Predictor, read_observations
 from .problem import RTOL, Free, Problem, read_unknowns
-from .result import Fit, Report, rounded
+from .report import Report, rounded
+from .result import Fit
 from .search import search, whole_number
 
 

@@ -29,7 +29,7 @@ def _date(day: pd.Timestamp) -> str:
 
 
 def _matrix() -> Finding:
-    found = symbolic.next_generation(sevis).K
+    found = sp.Matrix(symbolic.next_generation(sevis).K)
     ratio = sevis.expression("beta/gamma")
     evidence = str(found.tolist()).replace("beta", "β").replace("gamma", "γ")
     return Finding(found == sp.Matrix([[ratio, ratio], [0, 0]]), evidence)

@@ -24,8 +24,8 @@ def predict(region: str, **options: Any) -> Forecast:
     >>> round(predict("New York").table["confirmed"].iloc[-1] / 1e6, 2)
     1.26
     """
-    settings = {"cv": "shuffled", "exclude": spikes(ND) if region == ND else None} | options
-    return forecast(*data(region), MONTH, **settings)
+    settings: dict[str, Any] = {"cv": "shuffled", "exclude": spikes(ND) if region == ND else None}
+    return forecast(*data(region), MONTH, **(settings | options))
 
 
 def last_week(made: Forecast) -> pd.DataFrame:
