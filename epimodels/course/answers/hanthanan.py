@@ -36,15 +36,16 @@ def _share_in_pairs() -> float:
 
 @cache
 def _first_order_of_log() -> float:
-    deaths = ensemble(paper.model, "log(D)", [199], progress=False)
-    return sobol(deaths, paper.RANGES, 1024, seed=1, progress=False).first.loc[199].sum()
+    deaths = ensemble(paper.model, "D", [199], progress=False)
+    found = sobol(lambda x: np.log(deaths(x)), paper.RANGES, 1024, seed=1, progress=False)
+    return found.first.iloc[0].sum()
 
 
 @cache
 def _correlation_given_data() -> float:
-    low, high = np.transpose(list(paper.RANGES.values()))
-    points = np.random.default_rng(1).uniform(low, high, (100_000, len(low)))
-    sample, day = pd.DataFrame(points, columns=list(paper.RANGES)), paper.LAST_FITTED_DAY
+    """In the chapter's own sample."""
+    rng, day = np.random.default_rng(0), paper.LAST_FITTED_DAY
+    sample = pd.DataFrame({name: rng.uniform(*span, 20_000) for name, span in paper.RANGES.items()})
     deaths = ensemble(paper.model, "D", [day], progress=False)(sample)[:, 0]
     kept = sample[abs(deaths / paper.observed().loc[day, "D"] - 1) < 0.1]
     return kept["C_beta"].corr(kept["eps_o"])

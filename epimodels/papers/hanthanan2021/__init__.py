@@ -1,6 +1,6 @@
 """Hanthanan Arachchilage and Hussaini (2021): masks, fear and global sensitivity."""
 
-from .deaths import LAST_DAY, LAST_FITTED_DAY, observed, refit
+from .deaths import LAST_DAY, LAST_FITTED_DAY, observed, refit, with_death_rate
 from .declaration import INFLUENTIAL, RANGES, START, model
 from .study import load_study, run_study
 
@@ -15,4 +15,5 @@ __all__ = [
     "observed",
     "refit",
     "run_study",
+    "with_death_rate",
 ]

@@ -128,8 +128,8 @@ CLAIMS = [
         lambda: list(refit(model).values.values()),
         rtol=0.05,
         digits=3,
-        basis="our source of deaths is not theirs; by late November the two are 2% apart in "
-        "total, and we allow more for the parts",
+        basis="our source of deaths is not theirs, and dating the reports one day later moves "
+        "a level by that much",
         reason="The other fitted values are held as printed.",
     ),
     _claim(

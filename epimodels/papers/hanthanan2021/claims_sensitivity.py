@@ -197,11 +197,11 @@ CLAIMS = [
     ),
     _in_fives("First-order index of sigma in April and October, %", "Fig. 6", "35; 5", _sigma),
     _in_fives(
-        "Usual first-order index of C_beta, %",
+        "First-order index of C_beta before and after its dip, %",
         "Fig. 6",
-        "20",
-        lambda: 100 * _study().first["C_beta"].loc[APRIL:].median(),
-        reason="We take the median from April on.",
+        "20; 20",
+        lambda: 100 * _study().first.loc[[APRIL, LAST_DAY], "C_beta"],
+        reason="We take 1 April 2020 and the last day.",
     ),
     _claim(
         "The first-order index of C_beta dips",
@@ -261,7 +261,7 @@ CLAIMS = [
         "Section 6.1",
         "30; 35",
         _span("C_beta", "eta_A", "eta_H"),
-        reason="From April on. The range fits spring 2020 and spring 2021, but not the dip between.",
+        reason="From April on. The range fits both springs, but not the dip between them.",
     ),
     _in_fives(
         "First-order share of distancing and outward efficiency, lowest and highest, %",

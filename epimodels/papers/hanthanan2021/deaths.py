@@ -39,3 +39,9 @@ def refit(model: Model) -> Fit:
     """
     daily = observed().loc[1:LAST_FITTED_DAY, "daily(D)"]
     return fit(model, daily, _LEVELS, starts=1, progress=False)
+
+
+def with_death_rate(model: Model) -> Model:
+    """The model with one more definition: ``deaths``, the sum of the flows into D."""
+    rate = " + ".join(flow.rate for flow in model.flows if flow.target == "D")
+    return model.replace(definitions={**model.definitions, "deaths": rate})
