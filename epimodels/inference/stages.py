@@ -30,7 +30,7 @@ class _Resumed(Solver):
         ahead = [jump for jump in jumps if self.state is None or jump[0] > self.day]
         return super()._jump(state, ahead, check)
 
-    def _stage(self, state: Array, grid: Array, *rest: Any) -> Array:  # type: ignore[override]
+    def _stage(self, state: Array, grid: Array, *rest: Any) -> Array:
         if self.state is not None and grid[0] <= self.day:
             state, grid = self.state, np.maximum(grid, self.day)
         return super()._stage(state, grid, *rest)
@@ -176,7 +176,8 @@ def _switch_day(switch: Any, observations: Observations) -> float:
         return finite(switch, "A switch day")
     if observations.start is None:
         raise ValueError(f"The switch {quoted(switch)} is no day. A date needs start=.")
-    return float((day_index(0, switch)[0] - observations.start) / ONE_DAY)
+    date = pd.Timestamp(switch) if isinstance(switch, np.datetime64) else switch
+    return float((day_index(0, date)[0] - observations.start) / ONE_DAY)
 
 
 def fit_stages(

@@ -31,7 +31,8 @@ def _column(name: str, *policies: Policy, history: Model = model) -> list[float]
 
 
 def _saved(before: Policy, after: Policy) -> float:
-    return float(np.subtract(*_column("reported", before, after)))
+    more, fewer = _column("reported", before, after)
+    return more - fewer
 
 
 def _regression(text: str, where: str, name: str, **options: float | str) -> Claim:
