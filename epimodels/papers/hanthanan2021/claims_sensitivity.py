@@ -238,6 +238,7 @@ CLAIMS = [
         atol=0.5,
         digits=2,
         basis='the text says "around", and gives the row above in whole per cent',
+        reason="A near miss. The peak does come early, in spring.",
     ),
     _claim(
         "A like peak around September",
@@ -247,6 +248,7 @@ CLAIMS = [
         corrected=lambda: _september_peaks(("C_beta", "eta_A"), ("C_beta", "phi")),
         correction="each of the two with C_beta, since the figure shows only pairs with C_beta",
         basis="within a fortnight of that month, and at least half as high as the row above",
+        reason="Both then peak in September, but lower than the text suggests.",
     ),
     _claim(
         "The other twelve inputs' first-order indices",
