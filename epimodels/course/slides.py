@@ -24,7 +24,7 @@ _FIGURE = re.compile(r"^!\[\]\((fig-[\w-]+)\)$", re.MULTILINE)
 
 def figures(chapters: Iterable[Path]) -> dict[str, str]:
     """The HTML of each cell tagged ``fig-...``, from notebooks that have been run."""
-    found = {}
+    found: dict[str, str] = {}
     for cell in (cell for path in chapters for cell in notebooks.read(path).cells):
         tags = [tag for tag in cell.metadata.get("tags", []) if tag.startswith("fig-")]
         for output in cell.get("outputs", []) if tags else []:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,7 @@ from .adaptive import Date, day_index
 from .faults import SimulationError, failed_rate, rates_at
 from .solver import Array, Solver
 
-Rates = Mapping[str, Any] | pd.DataFrame
+Rates: TypeAlias = Mapping[str, Any] | pd.DataFrame
 ROUNDING = 1e-12  # of the most that a compartment has held; less than this below zero is zero
 
 
