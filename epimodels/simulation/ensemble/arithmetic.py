@@ -13,12 +13,13 @@ inlined = njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True,
 # Adding this rounds to a whole number k, and leaves the exponent of 2**k in the lowest bits.
 _ROUNDER = 1.5 * 2.0**52 + 1023
 _LN2 = math.log(2)
+UNDERFLOW = -709.0  # from here down, exp is 0
 
 
 @inlined
 def exp(x: float) -> float:
     """The exponential to nine digits, with no branch. The C library's takes one run at a time."""
-    x = -709.0 if x < -709.0 else x
+    x = UNDERFLOW if x < UNDERFLOW else x
     x = 709.8 if x > 709.8 else x
     rounded = x * (1 / _LN2) + _ROUNDER
     r = x - (rounded - _ROUNDER) * _LN2

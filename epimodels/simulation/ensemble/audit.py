@@ -1,4 +1,4 @@
-"""Hold a sample's most extreme runs against the adaptive solver, which shares no code with a kernel."""
+"""Hold a sample's extreme runs against the adaptive solver, which owes nothing to a kernel."""
 
 import numpy as np
 

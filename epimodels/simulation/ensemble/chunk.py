@@ -6,7 +6,7 @@ all are far inside the tolerance, and no run is negative or infinite, the rest a
 Otherwise every run is checked.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 
 import numpy as np
@@ -28,16 +28,24 @@ class Chunk:
         self.out, self.gaps = out, np.zeros(len(inputs))
         self.rows = np.arange(len(inputs), dtype=np.int64)
 
-    def run(self) -> None:
-        """Fill `out` and `gaps`. A run with an infinite gap still needs the adaptive solver."""
+    def run(self, report: Callable[[int], object]) -> None:
+        """Fill `out` and `gaps`, and `report` the runs as they settle.
+
+        A run with an infinite gap still needs the adaptive solver.
+        """
         terms = self.ladder.terms
         if len(self.rows) <= FEW or terms.kinked or terms.hidden_timing or not self._scouted():
-            self.climb(parts=1)
+            self.climb(1, report)
+        else:
+            report(len(self.rows))
 
-    def climb(self, parts: int) -> None:
+    def climb(self, parts: int, report: Callable[[int], object] = int) -> None:
         """Check and refine every run."""
         ladder, results = self.ladder, (self.out, self.gaps, self.first)
-        self._spread(lambda rows: ladder.climb(self.inputs, rows, parts, *results), self.rows)
+        for done in self._spread(
+            lambda r: ladder.climb(self.inputs, r, parts, *results), self.rows
+        ):
+            report(int(np.isfinite(self.gaps[done]).sum()))
 
     def _scouted(self) -> bool:
         ordinary = np.random.default_rng(0).choice(self.rows, SCOUTS, replace=False)
@@ -53,9 +61,12 @@ class Chunk:
 
     def _passes(self, rows: Rows, check: bool) -> bool:
         ladder, results = self.ladder, (self.out, self.gaps)
-        self._spread(lambda piece: ladder.rung(self.inputs, piece, 1, *results, check), rows)
-        return bool((self.gaps[rows] <= ROOM * ladder.rtol).all())
+        done = self._spread(lambda r: ladder.rung(self.inputs, r, 1, *results, check), rows)
+        passed = [(self.gaps[piece] <= ROOM * ladder.rtol).all() for piece in done]
+        return all(passed)
 
-    def _spread(self, job: Callable[[Rows], None], rows: Rows) -> None:
+    def _spread(self, job: Callable[[Rows], None], rows: Rows) -> Iterator[Rows]:
+        """Do `job` on `rows` in pieces, and yield each piece when it is done."""
         size = PIECE if len(rows) > FEW else PIECE // 4
-        list(self.pool.map(job, (rows[i : i + size] for i in range(0, len(rows), size))))
+        pieces = [rows[i : i + size] for i in range(0, len(rows), size)]
+        return (piece for piece, _ in zip(pieces, self.pool.map(job, pieces), strict=True))

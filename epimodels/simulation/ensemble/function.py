@@ -79,17 +79,14 @@ class Ensemble:
                 rows = slice(first, first + CHUNK)
                 inputs = _numbers(samples.iloc[rows], audit.ladder.names)
                 chunk = Chunk(audit.ladder, inputs, out[:, rows], first, pool)
-                chunk.run()
-                if failure := audit.first_failure(inputs, chunk.out, chunk.gaps, first):
-                    notes[failure + REFINED] = None
-                    chunk.climb(parts=32)
-                    if Audit(audit.ladder).first_failure(inputs, chunk.out, chunk.gaps, first):
-                        chunk.gaps[:] = np.inf
-                bar.update(int(np.isfinite(chunk.gaps).sum()))
+                chunk.run(bar.update)
+                stiff = np.flatnonzero(np.isinf(chunk.gaps))
+                slow.extend(first + stiff)
+                if note := _audited(chunk, audit):
+                    notes[note] = None
                 for row in np.flatnonzero(np.isinf(chunk.gaps)):
                     chunk.out[:, row] = audit.ladder.solve(inputs[row], first + row)
-                    slow.append(first + row)
-                    bar.update(1)
+                    bar.update(int(row in stiff))
         if slow:
             notes[f"{len(slow):,} of {len(samples):,} runs, first row {slow[0]}, {SLOW}"] = None
         for note in notes:
@@ -106,11 +103,22 @@ class Ensemble:
             return self._audits[names]
 
 
-REFINED = " So the runs around it were done again with shorter steps."
 SLOW = (
     "went to the adaptive solver, which is right but far slower. Their rates are stiff, "
-    "or change too abruptly for a fixed step."
+    "or change too abruptly for a fixed step, or the output is lost in rounding error."
 )
+
+
+def _audited(chunk: Chunk, audit: Audit) -> str:
+    """If the adaptive solver contradicts a chunk, refine it or give it up, and say so."""
+    results = chunk.inputs, chunk.out, chunk.gaps, chunk.first
+    if not (failure := audit.first_failure(*results)):
+        return ""
+    chunk.climb(parts=32)
+    if not Audit(audit.ladder).first_failure(*results):
+        return f"{failure} So the runs around it were done again with shorter steps."
+    chunk.gaps[:] = np.inf
+    return f"{failure} Shorter steps did not help, so that solver did all the runs around it."
 
 
 def _cores() -> int:
@@ -172,7 +180,56 @@ def ensemble(
     threads: int | None = None,
     progress: bool = True,
 ) -> Ensemble:
-    """Compile a model, to run it for thousands or millions of parameter sets."""
+    """Compile a model, to run it for thousands or millions of parameter sets.
+
+    The result is a function, as `sobol`, `prcc`, `efast` and `sweep` need. It takes a DataFrame
+    with a row for each run and a column for each value to vary, named as in ``model.values``.
+    It returns an array of runs by listed days.
+
+    Parameters
+    ----------
+    model : Model
+        Gives every value that a sample leaves out. The steps are laid out for its own values,
+        so a sample is quickest when they lie in the middle of it.
+    output : str
+        A compartment, or an expression such as ``"(E + I)/N"``.
+    days : int or list of numbers
+        The days to report. One number means every day from 0 to that day.
+    rtol : float
+        The relative error allowed in the output, from 1e-8 to 1e-3.
+    threads : int, optional
+        By default one for each core. The numbers do not depend on it.
+    progress : bool
+        Show a progress bar once a call has taken a few seconds.
+
+    Raises
+    ------
+    SimulationError
+        From a call in which a run blows up or empties a compartment. It names the row and cause.
+
+    Warns
+    -----
+    EnsembleWarning
+        If some runs are too stiff for fixed steps, and go to the far slower adaptive solver.
+
+    Notes
+    -----
+    Runs are solved side by side by the classical Runge-Kutta method. A run is checked by halving
+    its steps, again and again until its answer settles. In a sample of over 4,096 runs, the
+    extremes and 512 ordinary runs are checked first, and the rest only if one of those is near the
+    tolerance. The most extreme runs are also held against the adaptive solver.
+
+    The first call compiles for a few seconds. The machine code is kept in your cache folder, or
+    under the environment variable ``EPIMODELS_CACHE``, and can be deleted at any time.
+
+    Examples
+    --------
+    >>> from epimodels import Flow
+    >>> decay = Model([Flow("I", "R", "k*I")], parameters={"k": 0.1}, initial={"I": 100})
+    >>> ill = ensemble(decay, "I", [0, 10])
+    >>> ill(pd.DataFrame({"k": [0.1, 0.2]})).round(1).tolist()
+    [[100.0, 36.8], [100.0, 13.5]]
+    """
     if not isinstance(model, Model):
         raise ModelError(f"A Model is needed, not a {type(model).__name__}.")
     model.expression(output)

@@ -1,6 +1,6 @@
 """Run parameter sets through a kernel, halving each one's steps until its answer settles.
 
-A checked run is solved twice, the second time with steps half as long. It is done when the two agree.
+A checked run is solved twice, the second time in half steps. It is done when the two agree.
 If they do not, it alone climbs to the next rung, and past the last it goes to the adaptive solver.
 """
 

@@ -45,7 +45,9 @@ def integrate_NAME(w, record, grid, parts, table, listed, watched, first_watch):
 integrate_NAME = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)(integrate_NAME)
 
 
-def run_NAME(inputs, rows, fixed, grid, parts, passes, coarse, fine, listed, watched, limits, out, gaps):
+def run_NAME(
+    inputs, rows, fixed, grid, parts, passes, coarse, fine, listed, watched, limits, out, gaps
+):
     days, watches = len(out), watched.max() + 1
     room = np.empty({room} + 8)
     w = room[np.intp(8 - room.ctypes.data // 8 % 8) :]  # starts on a cache line
@@ -187,9 +189,7 @@ class Writer:
             "h = span * (b - a)",
             f"t = since + span * a + h * {point / 2}",
         ]
-        slow = self.terms.slow
-        ahead = [*clock, *self.loads(slow, "p"), *(f"y{j} = {x}" for j, x in enumerate(state))]
-        ahead += [f"{at[slot.name]} = {text(term)}" for term, slot in slow.items()]
+        ahead = self.slow([*clock, *(f"y{j} = {x}" for j, x in enumerate(state))])
         lines = [*clock, f"k = slopes_NAME(w, lane, t, since, {', '.join(state + self.columns)})"]
         for j in range(self.size):
             y, za, zb, zc = (at[f"{group}{j}"] for group in STAGES)
@@ -199,7 +199,20 @@ class Writer:
                 earlier = f"{zb} + (1 / 3) * (({za} - {y}) + ({zc} - {zb}))"
                 lines += [f"y{j} = {earlier} + h * (1 / 6) * k[{j}]", f"{y} = y{j}"]
         lines += self.lowest(range(self.size)) if stage == 3 else []
-        return [*self.fetch("row", point), *(self.lanes(ahead) if slow else []), *self.lanes(lines)]
+        return [*self.fetch("row", point), *ahead, *self.lanes(lines)]
+
+    def slow(self, before: list[str]) -> list[str]:
+        """Fill the slow slots. Exponentials are skipped while they are 0 for the whole block."""
+        slots = {term: self.at[slot.name] for term, slot in self.terms.slow.items()}
+        before, first, second = [*before, *self.loads(slots, "p")], [], []
+        for term, slot in slots.items():
+            if isinstance(term, sp.exp):
+                first += [f"{slot} = 0.0", f"gone &= {text(term.args[0])} <= UNDERFLOW"]
+                second.append(f"{slot} = {text(term)}")
+            else:
+                first.append(f"{slot} = {text(term)}")
+        lines = ["gone = True", *self.lanes(before + first)] if first else []
+        return lines + (["if not gone:", _block(self.lanes(before + second), 1)] if second else [])
 
     def lowest(self, states: Iterable[int]) -> list[str]:
         """Keep the lowest value that any compartment has had."""

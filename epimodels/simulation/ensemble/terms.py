@@ -85,7 +85,12 @@ class Terms:
         ]
         self.kinked = any(rate.has(least, most) for rate in rates)
         self.hidden_timing = any(map(self._hides_timing, rates))
-        self.slopes = [self._quick(self._sorted(x)) for x in self._slopes(rates, system.ends)]
+        self.slopes = [self._sorted(slope) for slope in self._slopes(rates, system.ends)]
+        quick = [self._quick(slope) for slope in self.slopes]
+        if all(term.is_Pow and term.exp.is_Integer for term in self.slow):
+            self.slow.clear()  # a loop of divisions alone is so short that it is not vectorised
+        else:
+            self.slopes = quick
         self.jumps = {
             state: self._sorted(sp.Add(*(on(TIME, d, a) for d, i, a in impulses if i == state)))
             for state in sorted({index for _, index, _ in impulses})
