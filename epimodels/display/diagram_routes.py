@@ -123,6 +123,7 @@ class Page:
     def _loose(self, arrow: Arrow) -> Route:
         """A short arrow out of a box or into it, at the first angle that is free."""
         box = self.boxes[str(arrow.source or arrow.target)]
+        angles: Sequence[int]
         angles = (-90, 90, -50, 50, 0, -130, 130) if arrow.source else (180, 90, 130, 50, -90, -130)
         angles = (35, -35, 90, -90, 60, -60, 0, 125, -125) if arrow.copy else angles
         rest = range(0, 360, 15)
@@ -243,4 +244,4 @@ def _smooth(corners: Sequence[complex]) -> Path:
             for a, b in pairwise(corners)
         ]
     )
-    return np.convolve(np.pad(points, 10, "edge"), np.ones(21) / 21, "valid")
+    return np.convolve(np.pad(points, 10, "edge"), np.ones(21) / 21, "valid").astype(complex)

@@ -187,7 +187,9 @@ def _closed_off(J: NDArray, inside: list[int]) -> bool:
 
 def _eigenvalues(J: NDArray, noise: float) -> NDArray:
     """Block by block, which keeps repeated zeros exact; rounding error is set to 0."""
-    found = np.concatenate([np.linalg.eigvals(J[np.ix_(b, b)]) for b in blocks(J != 0)] or [[0]])
+    found = np.concatenate(
+        [np.linalg.eigvals(J[np.ix_(b, b)]) for b in blocks(J != 0)] or [np.zeros(1)]
+    )
     real, imaginary = (np.where(abs(part) > noise, part, 0.0) for part in (found.real, found.imag))
     return np.sort(real + 1j * imaginary if imaginary.any() else real)[::-1]
 

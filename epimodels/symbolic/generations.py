@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import sympy as sp
+from sympy import ImmutableMatrix as Matrix
 
 from ..model import Model, Steps
 from .algebra import (
@@ -24,8 +25,6 @@ from .algebra import (
 )
 from .linear import Linear, at_threshold
 from .typeset import Typeset, aligned, tex
-
-Matrix = sp.ImmutableMatrix
 
 
 @dataclass(frozen=True, repr=False)

@@ -102,8 +102,8 @@ class Linear:
         parameters = [float(values[x]) for x in self.net.parameters]
         try:
             if not any(entry.has(sp.nan, sp.zoo) for entry in table if not entry.is_Integer):
-                found = compiled(self.groups, tuple(table))(float(values[TIME]), state, parameters)
-                if np.isfinite(found := np.array(found, float)).all():
+                raw = compiled(self.groups, tuple(table))(float(values[TIME]), state, parameters)
+                if np.isfinite(found := np.array(raw, float)).all():
                     return found.reshape(len(self.links), -1)
         except ARITHMETIC_ERRORS:
             pass

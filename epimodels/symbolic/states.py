@@ -94,7 +94,8 @@ def equilibria(model: Model) -> list[Formulas]:
 
 def _ties(model: Model, net: Network) -> Solution:
     """Rates of birth and death that keep a population's size only by being equal, or zero."""
-    values, ties = model.constants, {}
+    values = model.constants
+    ties: Solution = {}
     for members in net.populations:
         growth = net.crossing(members)
         rates = [x for x in net.parameters if x.name in values and growth.has(x)]
