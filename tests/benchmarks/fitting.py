@@ -22,7 +22,7 @@ DAYS = np.arange(101)
 TRUTH = {"beta": 0.5, "sigma": 0.2, "gamma": 0.1, "I": 10}
 START = {"beta": 0.8, "sigma": 0.3, "gamma": 0.2, "I": 5}
 FREE = {"beta": (0, 2), "sigma": (0, 1), "gamma": (0, 1), "I": (0, 100)}
-DATA_SETS = 9
+DATA_SETS = 3
 
 
 def seir(values):

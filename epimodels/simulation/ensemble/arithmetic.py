@@ -8,7 +8,8 @@ from numba import njit
 
 # Fused multiply-adds are allowed, but no reordering and no assuming that numbers are finite.
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}, "nogil": True}
-inlined = njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)
+INNER: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, **OPTIONS}
+inlined = njit(forceinline=True, **INNER)
 
 # Adding this rounds to a whole number k, and leaves the exponent of 2**k in the lowest bits.
 _ROUNDER = 1.5 * 2.0**52 + 1023

@@ -84,7 +84,7 @@ class Ensemble:
                 slow.extend(first + stiff)
                 if note := _audited(chunk, audit):
                     notes[note] = None
-                for row in np.flatnonzero(np.isinf(chunk.gaps)):
+                for row in np.flatnonzero(np.isinf(chunk.gaps)).tolist():
                     chunk.out[:, row] = audit.ladder.solve(inputs[row], first + row)
                     bar.update(int(row in stiff))
         if slow:

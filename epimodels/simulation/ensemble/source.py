@@ -42,7 +42,7 @@ def integrate_NAME(w, record, grid, parts, table, listed, watched, first_watch):
                 kept[j] = w[j]
 
 
-integrate_NAME = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)(integrate_NAME)
+integrate_NAME = njit(**INNER)(integrate_NAME)
 
 
 def run_NAME(
