@@ -129,8 +129,8 @@ def checked(monkeypatch):
 
 
 def test_scouts_spare_a_gentle_sample_its_checks_and_change_no_number(sir, checked):
-    samples = sample({"beta": (0.25, 0.33), "gamma": (0.09, 0.11)}, 8000)
-    f = em.ensemble(sir, "I", [5, 10])
+    samples = sample({"beta": (0.2, 0.26), "gamma": (0.09, 0.11)}, 8000)  # slower than sir's own
+    f = em.ensemble(sir, "I", [30, 60])
     found = f(samples)
     assert len(checked) < 600
     assert {*samples.idxmin(), *samples.idxmax(), *found.argmin(0), *found.argmax(0)} <= checked
@@ -142,8 +142,12 @@ def test_one_hard_run_that_is_extreme_in_no_input_has_every_run_checked(checked)
         [em.Flow("I", "R", "a*b*I")], parameters={"a": 0.2, "b": 0.2}, initial={"I": 1}
     )
     samples = sample({"a": (0.1, 0.2), "b": (0.1, 0.2)}, 8000)
-    samples.loc[[11, 12, 13]] = [[2, 0.01], [0.01, 2], [0.6, 0.6]]
-    found = em.ensemble(decay, "I", [30])(samples)
+    samples.loc[[11, 12]] = [[2, 0.01], [0.01, 2]]
+    f = em.ensemble(decay, "I", [30])
+    f(samples)
+    assert len(checked) < 600
+    samples.loc[13] = [0.6, 0.6]
+    found = f(samples)
     assert len(checked) == 8000
     np.testing.assert_allclose(found[:, 0], np.exp(-30 * samples.a * samples.b), rtol=1e-4)
 
