@@ -14,7 +14,7 @@ from ..simulation.adaptive import Date, day_index
 from ..simulation.solver import Array, Solver
 from .losses import make_loss
 from .observations import ONE_DAY, Observations, Predictor, read_observations
-from .problem import RTOL, Free, Problem, read_unknowns
+from .problem import RTOL, TOLERANCE, Free, Problem, read_unknowns
 from .report import Report, rounded
 from .result import Fit
 from .search import search, whole_number
@@ -136,7 +136,12 @@ class _Relay:
         self.day, self.predictor = day, Predictor(solver, columns)
 
     def attempt(
-        self, end: float, starts: int | None, seed: int, whole: Observations | None = None
+        self,
+        end: float,
+        starts: int | None,
+        seed: int,
+        whole: Observations | None = None,
+        tolerance: float = TOLERANCE,
     ) -> Fit:
         """The best fit up to `end`.
 
@@ -145,7 +150,7 @@ class _Relay:
         """
         seen = self.observations.between(self.day, end)
         loss = make_loss(self.loss, seen, whole)
-        problem = Problem(self.model, self.predictor, seen, self.unknowns, loss)
+        problem = Problem(self.model, self.predictor, seen, self.unknowns, loss, tolerance)
         problem = problem if whole is None else problem.for_refits()
         last = [np.array([fit.values[name] for name in self.later]) for fit in self.fits[-1:]]
         return Fit(problem, search(problem, starts, seed, False, () if starts == 1 else last))
@@ -190,6 +195,7 @@ def fit_stages(
     start: Date | None = None,
     starts: int | None = None,
     seed: int = 0,
+    tolerance: float = TOLERANCE,
     progress: bool = True,
 ) -> Stages:
     """Fit the free parameters afresh in each stage, carrying the state from one to the next.
@@ -198,6 +204,10 @@ def fit_stages(
     on such a day belongs to the stage that ends. Initial values are fitted in the first stage
     and then held, as are parameters that must be constant, such as one in an initial value.
     Impulses and ``t`` keep the model's own clock. The other arguments are those of `fit`.
+
+    A search stops when a step lowers the loss by less than the share `tolerance`. A larger one,
+    such as 0.001, saves time where many values fit almost equally well, but stops short of the
+    best of them.
 
     A stage never looks at later data, so an early error is passed on. To fit all the stages at
     once, give the model `Steps` and use `fit`.
@@ -213,6 +223,9 @@ def fit_stages(
          1  0 to 6   0.1   0
          2 6 to 12   0.3   0
     """
+    tolerance = finite(tolerance, "tolerance")
+    if not 1e-15 <= tolerance < 1:
+        raise ValueError(f"tolerance must be at least 1e-15 and below 1, not {tolerance:g}.")
     relay = _Relay(model, observed, free, loss, start)
     if isinstance(switches, str) or not isinstance(switches, Iterable):
         raise ValueError(f"switches must be a list of days or dates, not {quoted(switches)}.")
@@ -227,7 +240,7 @@ def fit_stages(
     with progress_bar(len(ends), progress) as bar:
         bar.unit, bar.unit_scale = " stages", False
         for end in ends:
-            relay.accept(relay.attempt(end, starts, seed), end)
+            relay.accept(relay.attempt(end, starts, seed, tolerance=tolerance), end)
             bar.update()
     return Stages(relay.fits, relay.ends)
 

@@ -39,6 +39,24 @@ def test_a_stage_starts_from_the_fitted_state_and_not_from_the_data():
     assert result.fits[1].intervals("profile").loc["a", "low"] < second
 
 
+def test_a_loose_tolerance_stops_short_of_the_least_loss(sir):
+    seen = em.simulate(sir.with_values(beta=BETA), 30)[["I"]]
+    seen["I"] *= np.random.default_rng(0).lognormal(0, 0.2, len(seen))
+    free = {"beta": (0, 1), "gamma": (0, 1)}
+    usual, tight, loose = (
+        em.fit_stages(sir, seen, free, [15], starts=1, **options).fits[0].loss
+        for options in ({}, {"tolerance": 1e-8}, {"tolerance": 0.9})
+    )
+    assert usual == tight
+    assert loose > 1.0001 * tight
+
+
+@pytest.mark.parametrize("tolerance", [0, -1e-3, 1, np.nan, "0.001", None])
+def test_a_bad_tolerance_is_refused(tolerance):
+    with pytest.raises(ValueError, match="tolerance must be"):
+        em.fit_stages(ARRIVALS, daily([1, 2, 3, 4]), FREE, [2], tolerance=tolerance)
+
+
 def test_a_parameter_of_the_initial_state_is_fitted_once(sir):
     model = sir.replace(parameters={**sir.parameters, "P": 700}, initial={"S": "P - 1", "I": 1})
     seen = em.simulate(sir.with_values(beta=BETA), 45, start="2020-03-01")[["I"]]
