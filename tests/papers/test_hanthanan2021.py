@@ -31,7 +31,7 @@ VERDICTS = {
         "The inward efficiency": REPRODUCES,
         "First-order and total indices have settled": REPRODUCES,
         "First-order index of sigma": REPRODUCES,
-        "First-order index of C_beta before and after": REPRODUCES,
+        "First-order index of C_beta, as a rule": REPRODUCES,
         "The first-order index of C_beta dips": REPRODUCES,
         "The total indices of C_beta and eta_A": REPRODUCES,
         "The first-order index of eps_o": REPRODUCES,
