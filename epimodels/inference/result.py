@@ -134,12 +134,6 @@ class Fit(Report):
         return pd.DataFrame(slopes, pd.MultiIndex.from_arrays(index), list(self._names))
 
     @property
-    def singular_values(self) -> Array:
-        """Those of `sensitivity`, largest first. A small one is a trade that the data miss."""
-        found = np.linalg.svd(self.sensitivity.to_numpy(), compute_uv=False)
-        return np.pad(found, (0, len(self._names) - len(found)))
-
-    @property
     def notes(self) -> list[str]:
         """A sentence for each thing that a reader of this fit should know."""
         return write_notes(self._problem, self._best, self._diagnosis, self._predicted)

@@ -212,7 +212,7 @@ def test_a_product_and_an_idle_parameter_are_named(curve, noise):
     assert result.inseparable == [("beta", "N")]
     assert result.undetermined == ["beta", "N", "k"]
     assert result.values["beta"] / result.values["N"] == approx(3e-4, rel=0.02)
-    assert result.singular_values[2] < 1e-5 * result.singular_values[0]
+    assert np.linalg.matrix_rank(result.sensitivity, rtol=1e-5) == 2
     assert "cannot separate beta and N" in repr(result) and "observed: k." in repr(result)
     assert repr(result).count("not determined") == 3
 
