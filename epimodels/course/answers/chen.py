@@ -23,7 +23,8 @@ def _daily_interval() -> list[float]:
     rises = rises.set_axis(rises.index - 81).set_axis(["I->D"], axis=1)
     free = {"beta1": (0, 1), "gamma": (0, 1)}
     found = fit(chen.one_stage(4)[0], rises, free, loss="poisson", progress=False)
-    return found.intervals("profile", progress=False).loc["beta1", ["low", "high"]].tolist()
+    ends = found.intervals("profile", names=["beta1"], progress=False)
+    return ends.loc["beta1", ["low", "high"]].tolist()
 
 
 def _import_worth() -> float:

@@ -60,37 +60,25 @@ def _inside(name: str, values: Iterable[float]) -> pd.Series:
     return found.between(table[f"{name}_low"], table[f"{name}_high"])
 
 
-def _refitted_rates(narrow: bool) -> Finding:
-    stages = refit(narrow=narrow)
+def _refitted_rates() -> Finding:
+    stages = refit(narrow=False)
     inside = all(_inside(name, stages.table[name]).all() for name in RATES)
     bounded = sum(bool(fit.at_bounds) for fit in stages.fits)
     place = "inside" if inside else "outside"
     return Finding(inside, f"{place} the intervals; on a bound in {bounded} of 5 stages")
 
 
-def _refitted_r0(stages: list[int], narrow: bool) -> Finding:
-    values = [r0_value(fit.model) for fit in refit(narrow=narrow).fits]
-    shown = joined((values[stage - 1] for stage in stages), ".1f")
-    return Finding(bool(_inside("R0", values)[stages].all()), shown)
+def _refitted_r0() -> Finding:
+    """Bounds of 0 and 1 decide the verdict, since the narrow ones are taken from the answer."""
+    wide, narrow = ([r0_value(fit.model) for fit in refit(narrow=n).fits] for n in (False, True))
+    shown = f"{joined(wide, '.1f')} (with narrow bounds: {joined(narrow, '.1f')})"
+    return Finding(bool(_inside("R0", wide).all()), shown)
 
 
 def _holds_last_r0(low: float, high: float) -> Finding:
     value = r0_value(model, STAGES[-1])
     holds = low <= value <= high
     return Finding(holds, f"{value:.3f} is {'inside' if holds else 'outside'} {low} to {high}")
-
-
-def _refit_claim(text: str, stages: list[int]) -> Claim:
-    return claim(
-        text,
-        "Eq. 6, Table 2",
-        joined(printed_stages()["R0"][stages], ".4f"),
-        partial(_refitted_r0, stages, False),
-        corrected=partial(_refitted_r0, stages, True),
-        correction="keep the rates within the envelope of Table 2's intervals",
-        basis="each refitted R₀ lies in its printed interval",
-        reason="The counts fix the growth rate; R₀ then depends on the bounds.",
-    )
 
 
 CLAIMS = [
@@ -134,14 +122,19 @@ CLAIMS = [
         "Least squares gives the printed rates",
         "Eq. 6, Table 2",
         "four rates in each of five stages",
-        partial(_refitted_rates, False),
-        corrected=partial(_refitted_rates, True),
-        correction="keep the rates within the envelope of Table 2's intervals",
+        _refitted_rates,
         basis="each refitted rate lies in its printed interval",
         reason="One series cannot separate four rates.",
     ),
-    _refit_claim("Least squares gives R₀ in stage 1", [1]),
-    _refit_claim("Least squares gives R₀ in stages 2 to 5", [2, 3, 4, 5]),
+    claim(
+        "Least squares gives the printed R₀",
+        "Eq. 6, Table 2",
+        joined(printed_stages()["R0"], ".4f"),
+        _refitted_r0,
+        basis="with rates from 0 to 1, each refitted R₀ lies in its printed interval",
+        reason="The counts fix the growth rate; R₀ then depends on the bounds. "
+        "The narrow ones come from Table 2 itself, so they are no correction.",
+    ),
     claim(
         "The 95% intervals",
         "Table 2",

@@ -147,6 +147,7 @@ CLAIMS = [
         lambda: _tests(89, 94),
         corrected=lambda: _tests(91, 96),
         correction="take the bulletins of two days later, 6 and 11 April",
+        reason="We chose those days because they match.",
         atol=453,
         digits=5,
         basis="the bulletins' running total was itself revised down by this much on 19 March",
@@ -253,7 +254,8 @@ CLAIMS = [
         "deduced from their reported cases",
         lambda: _first_ends_higher("infected", TESTING, ISOLATION),
         basis="the policy with more testing also ends with more infections, D + R",
-        reason="It reports more cases because it finds more. The ranking flips.",
+        reason="We read the pair with κ and χ swapped back. The first then reports more cases "
+        "only because it finds more.",
     ),
     claim(
         "The map of log₁₀(D + R)",

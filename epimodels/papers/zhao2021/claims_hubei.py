@@ -1,5 +1,6 @@
 """Claims about the three models and their fits to Hubei."""
 
+from collections.abc import Callable
 from functools import cache, partial
 
 import pandas as pd
@@ -18,7 +19,6 @@ RATES = {"beta": (0, 2), "alpha": (0, 1)}
 CLOSE_FIT = 0.1  # our reading of "a perfect fit"
 CONTAINED = "active cases on 31 March under a tenth of Hubei's real peak"
 MID_FEBRUARY = "Q is highest on one of the days from 11 to 20 February"
-REFITTED = "β and α fitted afresh"
 OUR_FIT = "Ours is a least-squares fit to the head counts. The paper does not state its loss."
 _claim = partial(Claim, part="hubei")
 
@@ -93,6 +93,13 @@ def _improves(version: Model) -> Finding:
     return Finding(holds, f"E goes from {first:,.0f} to {last:,.0f}")
 
 
+def _beside_refit(test: Callable[[Model], Finding], phase: int) -> Finding:
+    """The printed model decides the verdict. A refit is shown too, but is no correction."""
+    what, other = ("N", _small_population()) if phase == 1 else ("β and α", _refit(phase))
+    holds, evidence = test(MODELS[phase])
+    return Finding(holds, f"{evidence} (with {what} refitted: {test(other).evidence})")
+
+
 def _surge() -> Finding:
     rises = observed(2)[["I + Q", "R"]].sum(axis=1).diff()
     largest, second = rises.nlargest(2)
@@ -141,46 +148,27 @@ CLAIMS = [
         "Phase 1: the model foresees control",
         "Findings and Fig. 5",
         "contained by late March or early April",
-        lambda: _contained(sir),
+        lambda: _beside_refit(_contained, 1),
         basis=CONTAINED,
-        reason="The curve is falling by then, but only because nearly everyone has been infected.",
-    ),
-    _claim(
-        "Phase 1: the same, if N may differ from Table 2",
-        "Fig. 5",
-        "contained by late March or early April",
-        lambda: _contained(sir),
-        corrected=lambda: _contained(_small_population()),
-        correction="N fitted to the active cases (an inference)",
-        basis=CONTAINED,
-        reason="R is still far too high.",
+        reason="The curve is falling by then, but only because nearly everyone has been infected. "
+        "The fitted N contradicts Table 2.",
     ),
     _claim("Phase 2: β and α", "Results", "0.1; 0.025", lambda: _rates(2), reason=OUR_FIT),
     _claim(
-        "Phase 2: quarantine peaks, at the printed rates",
+        "Phase 2: quarantine peaks",
         "Fig. 7",
         "in mid-February",
-        lambda: _peaks(seiqr),
+        lambda: _beside_refit(_peaks, 2),
         basis=MID_FEBRUARY,
-        reason="R₀ is at least β/α, whatever the values that the paper leaves out.",
-    ),
-    _claim(
-        "Phase 2: the same, if the rates may differ",
-        "Fig. 7",
-        "in mid-February",
-        lambda: _peaks(seiqr),
-        corrected=lambda: _peaks(_refit(2)),
-        correction=REFITTED,
-        basis=MID_FEBRUARY,
-        reason="The date is right, but the peak of I + Q is too low.",
+        reason="R₀ is at least β/α, whatever the values that the paper leaves out. "
+        "The real active cases do peak then.",
     ),
     _claim(
         "Phase 2: suspected cases and removals",
         "Figs. 6 and 8",
         "E falls and R rises",
-        lambda: _improves(seiqr),
-        corrected=lambda: _improves(_refit(2)),
-        correction=REFITTED,
+        lambda: _beside_refit(_improves, 2),
+        reason="That is true of the data, but not of the model at the printed rates.",
     ),
     _claim(
         "Phase 2: the data jump",
@@ -188,7 +176,8 @@ CLAIMS = [
         "an early surge, which the curve misses",
         _surge,
         basis="one day's new cases are over twice those of any other",
-        reason="Clinical diagnoses began to count. No smooth curve can follow that.",
+        reason="The paper gives no date. We take it to mean the day when diagnoses without a test "
+        "began to count.",
     ),
     _claim(
         "Phase 3: β and α",
