@@ -4,7 +4,7 @@ from functools import cache, partial
 
 import pandas as pd
 
-from ...inference.fitting import fit
+from ...inference.stages import fit_stages
 from ...sensitivity import VarianceIndices, efast
 from ..ledger import Claim, Finding
 from .claims_forecast import same_leaders
@@ -21,7 +21,9 @@ def _refit_stays() -> Finding:
     """If the rates of stage 5 were the least-squares answer, a search would not leave them."""
     stage, day = last_stage(), STAGES[-1]
     data = observed().loc[day + 1 : LAST_TRAINING_DAY].rename(index=lambda d: d - day)
-    result = fit(stage, data, dict.fromkeys(RATES, (1e-6, 1)), starts=1, progress=False)
+    free = dict.fromkeys(RATES, (1e-6, 1))
+    # Stopping early can only favour the claim: the search has less time to move away.
+    result = fit_stages(stage, data, free, [], starts=1, tolerance=1e-3, progress=False).model
     ratios = pd.Series({name: result.values[name] / stage.values[name] for name in RATES})
     moved = int((~ratios.between(0.5, 2)).sum())
     # The exact count is an accident of the search, and differs between computers.
