@@ -139,8 +139,8 @@ CLAIMS = [
         "Sections 4.3 and 5.2",
         "21; 44",
         lambda: [len(RANGES), _study().runs / 1e6],
-        reason="The text lists 20 inputs. The 21st may be λ₃, which is neither listed nor said "
-        "to be fixed. It has almost no effect.",
+        reason="The text lists 20 inputs, and the authors' code for the model varies the same 20. "
+        "No result rests on the count.",
     ),
     _claim(
         "Deaths are monotone in each input, on four days",
@@ -229,6 +229,7 @@ CLAIMS = [
         "Fig. 7",
         "6",
         lambda: _during(_pair("C_beta", "eps_o"), DECEMBER).max(),
+        digits=2,
     ),
     _claim(
         "C_beta with sigma at its early peak, %",
@@ -248,7 +249,7 @@ CLAIMS = [
         corrected=lambda: _september_peaks(("C_beta", "eta_A"), ("C_beta", "phi")),
         correction="each of the two with C_beta, since the figure shows only pairs with C_beta",
         basis="within a fortnight of that month, and at least half as high as the row above",
-        reason="Both then peak in September, but lower than the text suggests.",
+        reason="A near miss. Both then peak in September, but lower than the text suggests.",
     ),
     _claim(
         "The other twelve inputs' first-order indices",
