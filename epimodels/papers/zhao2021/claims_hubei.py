@@ -161,7 +161,7 @@ CLAIMS = [
         lambda: _beside_refit(_peaks, 2),
         basis=MID_FEBRUARY,
         reason="R₀ is at least β/α, whatever the values that the paper leaves out. "
-        "We mend the sign in Eq. 2. With the minus, Q does peak in mid-February, but E is negative.",
+        "We mend the sign in Eq. 2. With the minus, Q does peak then, but E is negative.",
     ),
     _claim(
         "Phase 2: suspected cases and removals",
