@@ -229,7 +229,6 @@ CLAIMS = [
         "Fig. 7",
         "6",
         lambda: _during(_pair("C_beta", "eps_o"), DECEMBER).max(),
-        digits=2,
     ),
     _claim(
         "C_beta with sigma at its early peak, %",
