@@ -46,9 +46,10 @@ def sobol(
 
     .. math::
 
-        S_i = \frac{\operatorname{Var} E[Y \mid X_i]}{\operatorname{Var} Y}, \quad
-        S_{ij} = \frac{\operatorname{Var} E[Y \mid X_i, X_j]}{\operatorname{Var} Y} - S_i - S_j,
-        \quad T_i = \frac{E \operatorname{Var}[Y \mid X_{\sim i}]}{\operatorname{Var} Y}
+        S_i = \frac{\operatorname{Var} E[Y \mid X_i]}{\operatorname{Var} Y}, \qquad
+        T_i = \frac{E \operatorname{Var}[Y \mid X_{\sim i}]}{\operatorname{Var} Y},
+
+        S_{ij} = \frac{\operatorname{Var} E[Y \mid X_i, X_j]}{\operatorname{Var} Y} - S_i - S_j
 
     With :math:`k` inputs this takes :math:`n(2k + 2)` runs, as in Hanthanan Arachchilage and
     Hussaini (2021), and 32 more to recognise the function. Runs are reduced to sums chunk by

@@ -26,6 +26,24 @@ RAW_TEX = r"""() => {
     return copy.textContent.match(/.{0,30}(\$|\\[a-zA-Z(\[]).{0,30}/g) ?? [];
 }"""
 
+# Axe is slow on thousands of glyphs. Formulas keep their size, and code one token of each colour.
+THIN_OUT = """() => {
+    const formulas = [...document.querySelectorAll('mjx-math')];
+    const boxes = formulas.map(e => e.getBoundingClientRect());
+    formulas.forEach((e, i) => {
+        e.replaceChildren();
+        e.style.cssText += `width: ${boxes[i].width}px; height: ${boxes[i].height}px`;
+    });
+    document.querySelectorAll('mjx-assistive-mml').forEach(e => e.replaceChildren(e.textContent));
+    const seen = new Set();
+    for (const token of document.querySelectorAll('.highlight pre span')) {
+        const kind = token.className + token.closest('.highlight')?.parentNode.className;
+        if (seen.has(kind)) token.replaceWith(token.textContent);
+        seen.add(kind);
+    }
+    document.body.normalize();
+}"""
+
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
@@ -38,8 +56,9 @@ def open_page(page, address):
     page.evaluate(UNFOLD)
 
 
-def serious_faults(page):
-    found = Axe().run(page, "article.bd-article", {"resultTypes": ["violations"]}).response
+def serious_faults(page, **options):
+    options |= {"resultTypes": ["violations"], "preload": False}  # else axe asks for wrong paths
+    found = Axe().run(page, "article.bd-article", options).response
     return [
         (fault["id"], node["html"][:150], node["failureSummary"])
         for fault in found["violations"]
@@ -75,14 +94,15 @@ def test_page(source, page, problems, site, serve):
     for image in page.locator("article img").all():
         alt = image.get_attribute("alt")
         assert len(alt.split()) >= 5, f"a figure has no alt text: {alt}"
+    page.evaluate(THIN_OUT)
     explorers = page.locator(".em-explorer").all()
     assert explorers or source.suffix == ".md"
     for explorer in explorers:
         move_every_slider(explorer)
     page.add_style_tag(content="* { transition: none !important }")
-    for theme in ("light", "dark"):
-        page.evaluate("theme => document.documentElement.dataset.theme = theme", theme)
-        assert serious_faults(page) == [], theme
+    assert serious_faults(page) == []
+    page.evaluate("document.documentElement.dataset.theme = 'dark'")  # changes colours alone
+    assert serious_faults(page, runOnly=["color-contrast", "link-in-text-block"]) == []
     page.set_viewport_size({"width": 390, "height": 800})
     page.wait_for_function("document.documentElement.scrollWidth <= 390", timeout=10_000)
     assert vars(problems) == {"outside": [], "errors": [], "missing": []}
