@@ -173,7 +173,7 @@ def test_final_size_counts_imports_but_not_relapses_or_the_immune(sir):
     ).with_values(R=200)
     count = 1007 - em.simulate(model, 40)["S"].iloc[-1]
     assert tiles(em.explore(model, 40), "Final size") == [
-        (number(count), f"{100 * count / 1207:.3g}% ever infected by day 40")
+        (number(count), f"{100 * count / 1207:.3g}% infected by day 40")
     ]
 
 

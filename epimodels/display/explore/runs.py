@@ -191,6 +191,6 @@ class Runs:
         everyone = sum(amount for _, amount in added)
         count = sum(amount for i, amount in added if names[i] in self.model.infected)
         count += totals[self.infections].sum()
-        what = "infections" if self.repeats else "ever infected"
+        what = "infections" if self.repeats else "infected"
         share = f"{number(100 * count / everyone, 3)}% " if self.has_share and everyone else ""
         return number(count), f"{share}{what} by {self._when(self.days)}"

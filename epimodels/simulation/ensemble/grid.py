@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 import numpy as np
+from scipy.linalg import expm
 
 from ...model import ModelError
 from ...model.system import ARITHMETIC_ERRORS, System, compiled
@@ -18,7 +19,9 @@ Slope = Callable[[float, Array], Array]
 
 LONGEST, SHORTEST = 4.0, 1 / 32  # days
 STABLE = 2.3  # step times fastest rate. The method's limit is 2.78; the rest is room for the sample
-LOCAL = 0.04  # of the tolerance, for one step: errors add up, and other runs are less gentle
+LOCAL = 0.02  # of the tolerance, for one step: errors add up, and other runs are less gentle
+MEMORY = 16.0  # days: an error that fades within this time does little harm
+FADED = 0.01  # the least weight that such an error is given
 MOST_STEPS = 20_000
 
 
@@ -31,9 +34,10 @@ def lay_out(
     knots = np.union1d(days, events[events <= days.max()])
     # Halving a step and taking its midpoints looks at time four times as closely.
     longest = 4 * TIMED_STEP if terms.hidden_timing else LONGEST
+    shown = [j for j, state in enumerate(terms.states) if terms.output.has(state)]
     try:
         with np.errstate(all="ignore"):
-            times = _pilot(system, constants, days.max(), longest, rtol)
+            times = _pilot(system, constants, shown, days.max(), longest, rtol)
     except (ModelError, np.linalg.LinAlgError, *ARITHMETIC_ERRORS):  # the sample may yet be sound
         times = np.arange(np.ceil(days.max()) + 1)
     # Between two knots, spread as many steps as the pilot took there, at its spacing.
@@ -46,7 +50,12 @@ def lay_out(
 
 
 def _pilot(
-    system: System, constants: list[float], last: float, longest: float, rtol: float
+    system: System,
+    constants: list[float],
+    shown: list[int],
+    last: float,
+    longest: float,
+    rtol: float,
 ) -> Array:
     """The times at which one run, with the model's own values, would choose to stop."""
     switches, jumps = system.switches(constants), system.jumps(constants)
@@ -59,11 +68,12 @@ def _pilot(
             state[index] += amount * (day == t)
         slope = _slope(system, constants, system.pieces(switches, t))
         while t < end:
-            h = max(min(h, longest, STABLE / _fastest_rate(slope, t, state, floor)), SHORTEST)
+            jacobian = _jacobian(slope, t, state, floor)
+            h = max(min(h, longest, STABLE / np.abs(np.linalg.eigvals(jacobian)).max()), SHORTEST)
             step = min(h, end - t)
             halves = _step(slope, t + step / 2, _step(slope, t, state, step / 2), step / 2)
-            gap = np.abs(halves - _step(slope, t, state, step)) / (np.abs(halves) + floor)
-            error = gap.max() / (LOCAL * rtol)
+            gap = halves - _step(slope, t, state, step)
+            error = _harm(gap, np.abs(halves) + floor, jacobian, shown) / (LOCAL * rtol)
             if not np.isfinite(error) or len(times) > MOST_STEPS:
                 raise ModelError("The pilot run is stiff, or it fails.")
             if error < 2 or h == SHORTEST:
@@ -71,6 +81,16 @@ def _pilot(
                 times.append(t)
             h = min(2 * h, step / (error + 1e-30) ** 0.2)
     return np.array(times)
+
+
+def _harm(gap: Array, size: Array, jacobian: Array, shown: list[int]) -> float:
+    """A step's relative error, in full for the compartments `shown` in the output.
+
+    For the rest, only the part that lasts counts. After a switch, quick compartments settle
+    within days and take their errors with them, so they need not be followed closely.
+    """
+    now, later = (np.abs(error) / size for error in (gap, expm(MEMORY * jacobian) @ gap))
+    return np.max([np.fmin(now.max(), later.max()), FADED * now.max(), *now[shown]])
 
 
 def _slope(system: System, constants: list[float], pieces: Sequence) -> Slope:
@@ -88,11 +108,11 @@ def _step(slope: Slope, t: float, y: Array, h: float) -> Array:
     return y + h / 6 * (k1 + 2 * (k2 + k3) + slope(t + h, y + h * k3))
 
 
-def _fastest_rate(slope: Slope, t: float, y: Array, floor: float) -> float:
-    """The spectral radius of the Jacobian, by finite differences."""
+def _jacobian(slope: Slope, t: float, y: Array, floor: float) -> Array:
+    """The slopes' derivatives, by finite differences."""
     nudges = 1e-6 * (np.abs(y) + floor)
     moved = np.array([slope(t, point) for point in y + np.diag(nudges)])
-    return np.abs(np.linalg.eigvals((moved - slope(t, y)) / nudges[:, None])).max()
+    return ((moved - slope(t, y)) / nudges[:, None]).T
 
 
 def _resolved(grid: Array, terms: Terms, constants: list[float], rtol: float) -> Array:

@@ -38,7 +38,7 @@ function finalSizeTile({ model, start: initial, jumps }, infections, start) {
   const total = (groups) => groups.reduce((sum, { amount }) => sum + amount, 0);
   const everyone = total(added);
   const count = infections + total(added.filter(({ target }) => model.infected[target]));
-  const what = model.repeats ? "infections" : "ever infected";
+  const what = model.repeats ? "infections" : "infected";
   const share = model.hasShare && everyone ? `${number((100 * count) / everyone, 3)}% ` : "";
   return [number(count), `${share}${what} by ${when(start, model.days)}`];
 }
