@@ -48,7 +48,7 @@ def test_the_claims_table_keeps_text_as_text():
 
 
 def test_a_table_of_several_papers_has_a_heading_for_each():
-    row = dict(claim="R0", printed="2", computed="2", verdict="reproduces", reason="")
+    row = dict.fromkeys(["claim", "printed", "computed", "reason"], "") | {"verdict": "reproduces"}
     rows = pd.DataFrame([row | {"paper": name} for name in ("Ann", "Ann", "Bo")])
     html = em.claims_table(rows)._repr_html_()
     assert (html.count(">Ann<"), html.count(">Bo<")) == (1, 1)
