@@ -21,7 +21,7 @@ def predict(region: str, **options: Any) -> Forecast:
 
     Examples
     --------
-    >>> round(predict("New York").table["confirmed"].iloc[-1] / 1e6, 2)
+    >>> round(float(predict("New York").table["confirmed"].iloc[-1]) / 1e6, 2)
     1.26
     """
     settings: dict[str, Any] = {"cv": "shuffled", "exclude": spikes(ND) if region == ND else None}
