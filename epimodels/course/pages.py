@@ -61,12 +61,6 @@ def _read_source(app: Sphinx, docname: str, source: list[str]) -> None:
         source[0] = json.dumps({**notebook, "cells": fold_solutions(notebook["cells"])})
 
 
-def _keep_colons(app: Sphinx, kind: str, name: str, item: Any, options: Any, lines: Any) -> None:
-    """Napoleon would take a property's words up to the first colon for its type."""
-    if kind == "property" and lines:
-        lines[0] = f": {lines[0]}"
-
-
 def _configure(app: Sphinx, config: Config) -> None:
     config.mathjax_path = f"mathjax/{MATHJAX}"
     if config.html_theme_options.get("repository_url"):
@@ -107,7 +101,6 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("config-inited", _configure)
     app.connect("builder-inited", _copy_mathjax)
     app.connect("source-read", _read_source)
-    app.connect("autodoc-process-docstring", _keep_colons, priority=100)
     app.connect("html-page-context", _drop_kernel_scripts, priority=900)
     app.add_css_file("book.css", priority=900)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

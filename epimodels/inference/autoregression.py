@@ -50,7 +50,7 @@ class Autoregression:
 
     @property
     def band(self) -> pd.DataFrame:
-        """A 95% band, ``low`` to ``high``: the fit ± 1.96 standard deviations of the residuals."""
+        """A 95% band from ``low`` to ``high``, the fit ± 1.96 standard deviations of the errors."""
         margin = Z95 * self.residuals.std()
         return pd.DataFrame({"low": self.fitted - margin, "high": self.fitted + margin})
 

@@ -63,7 +63,7 @@ class DailyRates:
 
     @cached_property
     def problems(self) -> pd.DataFrame:
-        """The gaps, zeros and negative rates: ``date``, ``kind`` and what was done (``detail``)."""
+        """The ``date``, ``kind`` and ``detail`` of each gap, zero and negative rate."""
         rows = [
             *self.recipe.doubts(self._source),
             *self._gaps(),

@@ -126,7 +126,7 @@ class Fit(Report):
 
     @property
     def sensitivity(self) -> pd.DataFrame:
-        """Observations by unknowns: each residual's slope in the logarithm of each value."""
+        """Each residual's slope in the logarithm of each value, as observations by unknowns."""
         slopes = self._diagnosis.slopes * np.abs(self._best.values)
         observations = self._problem.observations
         rows, columns = np.nonzero(observations.seen)

@@ -66,7 +66,7 @@ class Stages(Report):
 
     @property
     def table(self) -> pd.DataFrame:
-        """For each stage: the days ``from`` and ``to``, its values, and its ``MSE``.
+        """Each stage's days ``from`` and ``to``, its values, and its ``MSE``.
 
         The MSE is the mean of the squared residuals, on the scale of the loss.
         """

@@ -101,7 +101,7 @@ class Model:
 
     @property
     def flow_names(self) -> tuple[str, ...]:
-        """A name for each flow: ``S->I``, and ``S->I (2)`` for a second one beside it."""
+        """Each flow's name, such as ``S->I``, or ``S->I (2)`` for a second one beside it."""
         seen: Counter[str] = Counter()
         names = []
         for flow in self.flows:

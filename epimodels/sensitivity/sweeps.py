@@ -48,7 +48,7 @@ class Sweep:
 
     @property
     def monotone(self) -> pd.DataFrame:
-        """Outputs by inputs: True unless the output was seen both to rise and to fall."""
+        """True unless the output was seen both to rise and to fall, as outputs by inputs."""
         return self.direction != "both"
 
     def table(self, output: Hashable | None = None) -> pd.DataFrame:

@@ -45,7 +45,7 @@ class NextGeneration(Typeset):
 
     @cached_property
     def K(self) -> Matrix:
-        """F V^-1: the infections of the row's kind caused by one person of the column's kind."""
+        """F V^-1, the infections of the row's kind caused by one person of the column's kind."""
         F, V = entrywise(self.F, exact), entrywise(self.V, exact)
         rows = [[_sum(F, V, [(a, b)]) for b in range(F.cols)] for a in range(F.rows)]
         return entrywise(Matrix(rows), decimal)

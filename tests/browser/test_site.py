@@ -21,7 +21,7 @@ BAD_TEX = """[...document.querySelectorAll(
     'mjx-merror, mjx-mtext[style*=red], [data-mml-node=merror], [data-mml-node=mtext][fill=red]'
 )].map(e => e.closest('mjx-container').textContent)"""
 RAW_TEX = r"""() => {
-    const copy = document.querySelector('article.bd-article, .slides').cloneNode(true);
+    const copy = document.body.cloneNode(true);
     copy.querySelectorAll('pre, code, script, style, mjx-container').forEach(e => e.remove());
     return copy.textContent.match(/.{0,30}(\$|\\[a-zA-Z(\[]).{0,30}/g) ?? [];
 }"""
@@ -205,7 +205,7 @@ def test_the_pdf_is_whole_and_nothing_is_clipped(page, problems, site, tmp_path)
         .filter(e => e.getBoundingClientRect().right > innerWidth + 2
                   || (e.matches('pre') && e.scrollWidth > e.clientWidth + 2))
         .map(e => e.closest('section').id)"""
-    assert page.evaluate(too_wide) == []
+    assert page.evaluate(too_wide) == page.evaluate(BAD_TEX) == page.evaluate(RAW_TEX) == []
     stills = page.locator(".em-explorer svg.em-chart:has(path)").count()
     assert stills == sum(p.read_text("utf-8").count('<div class="em-explorer') for p in pages) > 0
     pdf = PdfReader(tmp_path / "book.pdf")
