@@ -46,6 +46,9 @@ def test_each_exercise_is_graded_and_has_a_tagged_solution(name):
         if cell.cell_type == "markdown" and cell.source.startswith("#"):
             inside = cell.source.startswith("#### Solution")
             kinds += ["solution"] * inside
+            if inside:  # JupyterLab folds the cells under a heading, but not the heading's own
+                assert cell.source == "#### Solution"
+                assert cell.metadata["jp-MarkdownHeadingCollapsed"]
             if cell.source.startswith("### Exercise "):
                 assert GRADE.search(cell.source), cell.source
                 kinds.append("exercise")
